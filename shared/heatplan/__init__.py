@@ -1,0 +1,1 @@
+"""Schedules heat-treatment furnaces."""

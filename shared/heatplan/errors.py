@@ -1,0 +1,43 @@
+"""The errors that heatplan raises on purpose."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+FailureCode = Literal["infeasible", "no_schedule_found", "solver_unavailable", "too_large"]
+
+
+class HeatplanError(Exception):
+    """Its message is meant for the user."""
+
+
+@dataclass(frozen=True)
+class Fault:
+    pointer: str  # a JSON pointer, such as /products/3/weight
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.pointer}: {self.detail}" if self.pointer else self.detail
+
+
+class InvalidInputError(HeatplanError):
+    """The input is wrong. It carries every fault that was found."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = tuple(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(str(fault) for fault in self.faults)
+
+
+class SolveError(HeatplanError):
+    """The input is well formed, but solving it failed."""
+
+    def __init__(self, code: FailureCode, message: str) -> None:
+        super().__init__(code, message)
+        self.code = code
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message

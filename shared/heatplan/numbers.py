@@ -1,0 +1,25 @@
+"""Numbers are decimals with six places, so that three pieces of 0.1 fit a capacity of 0.3."""
+
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+
+PLACES = 6
+ZERO = Decimal(0)
+ONE = Decimal(1)
+
+# Wide enough that no sum or product of in-limit numbers is ever rounded. Python's default of 28 digits is not.
+EXACT = Context(prec=100)
+
+_STEP = ONE.scaleb(-PLACES)
+
+
+def exact(number: Decimal | float | int) -> Decimal:
+    """Round to six places. A float is read as the decimal that it prints as."""
+    value = Decimal(str(number)) if isinstance(number, float) else Decimal(number)
+    if not value.is_finite():
+        return value  # left for validation to refuse, by name
+    return value.quantize(_STEP, ROUND_HALF_EVEN, EXACT)
+
+
+def plain(number: Decimal) -> str:
+    """Write a number as a person would: 439 and 7.25, with no exponent or trailing zeros."""
+    return f"{number.normalize(EXACT):f}" if number else "0"
