@@ -1,1 +1,33 @@
-"""Schedules heat-treatment furnaces."""
+"""Schedules heat-treatment furnaces. The names in `__all__` are the library; every submodule is internal."""
+
+from heatplan.errors import Fault, HeatplanError, InvalidInputError, SolveError
+from heatplan.library import read_request, solve, to_json, verify
+from heatplan.problem import Furnace, Problem, Product
+from heatplan.request import Options, Request
+from heatplan.schedule import FurnaceSchedule, Item, Load, Part, Progress, Schedule, SolverInfo
+from heatplan.verifier import Verdict, Violation
+
+__all__ = [
+    "Fault",
+    "Furnace",
+    "FurnaceSchedule",
+    "HeatplanError",
+    "InvalidInputError",
+    "Item",
+    "Load",
+    "Options",
+    "Part",
+    "Problem",
+    "Product",
+    "Progress",
+    "Request",
+    "Schedule",
+    "SolveError",
+    "SolverInfo",
+    "Verdict",
+    "Violation",
+    "read_request",
+    "solve",
+    "to_json",
+    "verify",
+]

@@ -41,3 +41,13 @@ class SolveError(HeatplanError):
 
     def __str__(self) -> str:
         return self.message
+
+
+class BrokenJsonError(InvalidInputError):
+    """The input is not JSON at all."""
+
+    def __init__(self, reason: str, line: int, column: int) -> None:
+        super().__init__([Fault("", f"broken JSON at line {line}, column {column}: {reason}")])
+        self.args = (reason, line, column)  # so that it can be pickled
+        self.line = line
+        self.column = column

@@ -1,0 +1,79 @@
+"""Where a schedule goes: the terminal, standard output as JSON, or a file."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+from heatplan.cli.display import print_schedule, print_summary
+from heatplan.errors import HeatplanError
+from heatplan.formats.json_text import dump_json
+from heatplan.formats.schedule import dump_schedule
+from heatplan.schedule import Schedule
+
+_Command = TypeVar("_Command", bound=Callable[..., Any])
+
+
+def _as_json(schedule: Schedule) -> bytes:
+    return f"{dump_json(dump_schedule(schedule), pretty=True)}\n".encode()
+
+
+_WRITERS = {".json": _as_json}
+
+
+def output_flags(command: _Command) -> _Command:
+    """Give a command --json and --output. It takes them as `as_json` and `output`, for `write_schedule`."""
+    command = click.option(
+        "--output",
+        "-o",
+        type=click.Path(path_type=Path, dir_okay=False, writable=True, readable=False),
+        callback=_check_output,
+        help=f"Write the schedule to this file ({', '.join(_WRITERS)}), and print only its summary.",
+    )(command)
+    return click.option("--json", "as_json", is_flag=True, help="Print the schedule alone, as JSON.")(command)
+
+
+def write_schedule(schedule: Schedule, as_json: bool, output: Path | None) -> None:
+    if output:
+        try:
+            _replace(output, _WRITERS[output.suffix.lower()](schedule))
+        except OSError as error:
+            click.echo(_as_json(schedule), nl=False)  # it may have taken hours to find
+            reason = error.strerror or error
+            raise HeatplanError(f"cannot write {output}: {reason}; the schedule is on standard output") from error
+    if as_json:
+        click.echo(_as_json(schedule), nl=False)
+    elif output:
+        print_summary(schedule)
+    else:
+        print_schedule(schedule)
+
+
+def _check_output(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:
+    """Find out before solving, not after, that the file cannot be written."""
+    if path is None:
+        return None
+    if path.suffix.lower() not in _WRITERS:
+        raise click.BadParameter(f"the file's name must end in {' or '.join(_WRITERS)}")
+    try:
+        tempfile.TemporaryFile(dir=path.resolve().parent).close()
+    except OSError as error:
+        raise click.BadParameter(f"cannot write in {str(path.parent)!r}: {error.strerror}") from error
+    return path
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """Write all or nothing, so that a full disk does not cost the file's earlier content."""
+    target = path.resolve()
+    temporary = target.with_name(f".heatplan-{os.urandom(6).hex()}.tmp")
+    try:
+        temporary.write_bytes(content)
+        if target.exists():
+            shutil.copymode(target, temporary)
+        temporary.replace(target)
+    finally:
+        temporary.unlink(missing_ok=True)

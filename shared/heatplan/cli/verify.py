@@ -1,0 +1,37 @@
+"""heatplan verify"""
+
+from pathlib import Path
+
+import click
+
+from heatplan.cli.exits import FAILED
+from heatplan.cli.inputs import INPUT_FILE, naming_faults, read_file, read_request
+from heatplan.cli.text import figure, print_lines
+from heatplan.formats.json_text import dump_json
+from heatplan.formats.schedule import dump_verdict, load_draft
+from heatplan.verifier import verify
+
+
+@click.command("verify")
+@click.argument("request", type=INPUT_FILE)
+@click.argument("schedule", type=INPUT_FILE)
+@click.option("--json", "as_json", is_flag=True, help="Print {valid, violations, terms} as JSON.")
+def command(request: Path, schedule: Path, as_json: bool) -> None:
+    """List every rule that a schedule breaks.
+
+    SCHEDULE may be one that a person made or edited: it needs only each furnace's id, and each load's start, end
+    and items. Any other figure that it states is checked too.
+    """
+    problem = read_request([request], {}).problem
+    with naming_faults(schedule):
+        draft = load_draft(read_file(schedule))  # no limit on its size: `solve` can write more than a body may hold
+    verdict = verify(problem, draft)
+    if as_json:
+        click.echo(dump_json(dump_verdict(verdict), pretty=True))
+    elif verdict.valid:
+        print_lines([f"Valid. The makespan is {figure(verdict.terms['makespan'])} h."])
+    else:
+        count = len(verdict.violations)
+        print_lines([*map(str, verdict.violations), f"Not valid: {count} violation{'s' if count > 1 else ''}."])
+    if not verdict.valid:
+        raise click.exceptions.Exit(FAILED)

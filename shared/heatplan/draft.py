@@ -1,0 +1,35 @@
+"""A plan that a person made or edited. It has a schedule's shape, but need not state any figure (None)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from heatplan.schedule import Item
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DraftLoad:
+    start: Decimal
+    end: Decimal
+    items: tuple[Item, ...]
+    weight: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class DraftFurnace:
+    id: str
+    loads: tuple[DraftLoad, ...] = ()  # in any order
+    end: Decimal | None = None
+    utilization: Decimal | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    furnaces: tuple[DraftFurnace, ...]  # idle ones may be left out
+    status: str | None = None
+    objective: Decimal | None = None
+    best_bound: Decimal | None = None
+    gap: Decimal | None = None
+    makespan: Decimal | None = None
+    area_bound: Decimal | None = None
+    terms: Mapping[str, Decimal] = field(default_factory=dict)

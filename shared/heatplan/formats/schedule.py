@@ -1,0 +1,250 @@
+"""Schedules, drafts and verdicts as documents."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from decimal import Decimal
+from typing import Any, get_args
+
+from marshmallow import fields
+from marshmallow.fields import Nested
+
+from heatplan.draft import Draft, DraftFurnace, DraftLoad
+from heatplan.errors import Fault, InvalidInputError
+from heatplan.formats.faults import refuse
+from heatplan.formats.fields import Choice, Float, Id, Many, Number, Text, Whole
+from heatplan.formats.request import RequestSchema, load_request
+from heatplan.formats.schema import StrictSchema, about
+from heatplan.limits import Limits
+from heatplan.numbers import exact
+from heatplan.request import Request
+from heatplan.schedule import FurnaceSchedule, Item, Load, Part, Schedule, SolverInfo, StopReason
+from heatplan.verifier import Verdict
+
+_LARGEST_FIGURE = 10**40  # sums of a request's numbers go far past the limit on any one of them
+
+
+def _figure(description: str, *, required: bool = True) -> Number:
+    figure = Number(required=required, maximum=_LARGEST_FIGURE)
+    figure.metadata = about(description)
+    return figure
+
+
+class ItemSchema(StrictSchema):
+    product = Id(required=True, metadata=about("The product's id."))
+    quantity = Whole(required=True, metadata=about("Pieces of it in this load."))
+
+
+class LoadSchema(StrictSchema):
+    start = _figure("Hours from the plan's start.")
+    end = _figure("The start plus the longest duration in the load.")
+    weight = _figure("Of all its pieces.")
+    items = Many(Nested(ItemSchema), required=True, limit="pieces", metadata=about("What the load holds."))
+
+
+class FurnaceScheduleSchema(StrictSchema):
+    id = Id(required=True, metadata=about("The furnace's id."))
+    end = _figure("When its last load ends, or 0.")
+    utilization = _figure("The tonne-hours that its pieces need, over capacity × makespan.")
+    loads = Many(Nested(LoadSchema), required=True, limit="pieces", metadata=about("In time order."))
+
+
+class TermsSchema(StrictSchema):
+    makespan = _figure("The end of the last load.", required=False)
+    running_cost = _figure("The lengths of all loads, at a cost of 1 an hour.", required=False)
+    tardiness = _figure("0 where nothing has a due date.", required=False)
+    late_pieces = _figure("0 where nothing has a due date.", required=False)
+    changeover_cost = _figure("0 where there are no changeovers.", required=False)
+
+
+class SolverInfoSchema(StrictSchema):
+    name = fields.String(required=True, metadata=about("The MIP back end that was selected."))
+    version = fields.String(required=True, metadata=about("Its version."))
+    fallback_reason = fields.String(metadata=about("Why `auto` passed over a back end that it prefers."))
+
+
+class PartSchema(StrictSchema):
+    name = Text(required=True, metadata=about("Which group or period this is."))
+    quantities = fields.Dict(Id(), Whole(), required=True, metadata=about("Its pieces, by product id."))
+    makespan = _figure("Of this part on its own.")
+    best_bound = _figure("Proven for this part on its own.")
+    area_bound = _figure("Of this part on its own.")
+
+
+class ScheduleSchema(StrictSchema):
+    status = Choice(("optimal", "feasible"), required=True, metadata=about("`optimal` if the bound is reached."))
+    stop_reason = Choice(get_args(StopReason), metadata=about("Why solving ended. Null while it runs."))
+    objective = _figure("What is minimised: the makespan.")
+    best_bound = _figure("Proven: no schedule of the whole request has a lower objective.")
+    gap = _figure("(objective − best_bound) / objective, and 0 where both are 0.")
+    makespan = _figure("The end of the last load, in hours.")
+    area_bound = _figure("The makespan if pieces could be poured into always-full furnaces.")
+    terms = Nested(TermsSchema, required=True, metadata=about("The value of each objective term."))
+    solver = Nested(SolverInfoSchema, required=True, metadata=about("The back end, whichever stage found the loads."))
+    solve_seconds = Float(required=True, metadata=about("Wall-clock time spent solving."))
+    parts = Many(Nested(PartSchema), limit="pieces", metadata=about("With the `groups` or `periods` strategy."))
+    furnaces = Many(Nested(FurnaceScheduleSchema), required=True, limit="furnaces", metadata=about("Every furnace."))
+
+
+class DraftLoadSchema(LoadSchema):
+    optional = ("weight",)
+
+
+class DraftFurnaceSchema(FurnaceScheduleSchema):
+    optional = ("end", "utilization", "loads")
+
+    loads = Many(Nested(DraftLoadSchema), limit="pieces", metadata=about("In any order."))
+
+
+class DraftSchema(ScheduleSchema):
+    """A plan that a person made or edited. Whatever figures it states are checked."""
+
+    optional = (
+        *("status", "objective", "best_bound", "gap", "makespan", "area_bound"),
+        *("terms", "solver", "solve_seconds"),
+    )
+
+    furnaces = Many(
+        Nested(DraftFurnaceSchema), required=True, limit="furnaces", metadata=about("Idle ones may be left out.")
+    )
+
+
+class VerifyBodySchema(StrictSchema):
+    request = Nested(RequestSchema, required=True, metadata=about("The request that the plan is for."))
+    schedule = Nested(DraftSchema, required=True, metadata=about("The plan. Any figure that it states is checked."))
+
+
+class _VerifyEnvelopeSchema(StrictSchema):
+    """The body with its two halves unread, as each has a reader of its own."""
+
+    request = fields.Raw(required=True)
+    schedule = fields.Raw(required=True)
+
+
+class ViolationSchema(StrictSchema):
+    rule = fields.String(required=True, metadata=about("A stable name, such as `capacity` or `overlap`."))
+    pointer = fields.String(required=True, metadata=about("A JSON pointer into the schedule."))
+    detail = fields.String(required=True, metadata=about("What is wrong."))
+
+
+class VerdictSchema(StrictSchema):
+    valid = fields.Boolean(required=True, metadata=about("Whether there are no violations."))
+    violations = fields.List(Nested(ViolationSchema), required=True, metadata=about("Every broken rule."))
+    terms = Nested(TermsSchema, required=True, metadata=about("Worked out from the loads."))
+
+
+# A schedule is written at every improvement and may hold 100,000 loads, so `dump_schedule` and `load_schedule` do
+# without the schema. The tests hold them to it.
+
+
+def dump_schedule(schedule: Schedule) -> dict[str, Any]:
+    return {
+        "status": schedule.status,
+        "stop_reason": schedule.stop_reason,
+        "objective": schedule.objective,
+        "best_bound": schedule.best_bound,
+        "gap": schedule.gap or 0,
+        "makespan": schedule.makespan,
+        "area_bound": schedule.area_bound,
+        "terms": dict(schedule.terms),
+        "solver": asdict(schedule.solver),
+        "solve_seconds": schedule.solve_seconds,
+        **({"parts": [_dump_part(part) for part in schedule.parts]} if schedule.parts else {}),
+        "furnaces": [
+            {
+                "id": furnace.id,
+                "end": furnace.end,
+                "utilization": furnace.utilization,
+                "loads": [_dump_load(load) for load in furnace.loads],
+            }
+            for furnace in schedule.furnaces
+        ],
+    }
+
+
+def load_schedule(document: Any) -> Schedule:
+    """Read back what `dump_schedule` wrote, passing over fields of later releases. People's plans need `load_draft`."""
+    try:
+        solver = document["solver"]
+        return Schedule(
+            furnaces=tuple(_load_furnace(furnace) for furnace in document["furnaces"]),
+            terms=_decimals(document["terms"], *document["terms"]),
+            solver=SolverInfo(
+                name=solver["name"], version=solver["version"], fallback_reason=solver.get("fallback_reason")
+            ),
+            solve_seconds=float(document["solve_seconds"]),
+            stop_reason=document.get("stop_reason"),
+            parts=tuple(_load_part(part) for part in document.get("parts") or ()),
+            **_decimals(document, "objective", "best_bound", "makespan", "area_bound"),
+        )
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        _, faults = ScheduleSchema().read(document, Limits())
+        refuse(faults)
+        raise
+
+
+def load_draft(document: Any, limits: Limits | None = None) -> Draft:
+    """Read a plan for the verifier. This judges its form; whether it keeps the rules is for the verifier to say."""
+    values, faults = DraftSchema().read(document, limits or Limits.from_env())
+    refuse(faults)
+    for unchecked in ("stop_reason", "solver", "solve_seconds", "parts"):
+        values.pop(unchecked, None)
+    return Draft(furnaces=tuple(_draft_furnace(**furnace) for furnace in values.pop("furnaces")), **values)
+
+
+def load_verify_body(document: Any, limits: Limits | None = None) -> tuple[Request, Draft]:
+    """Read `{request, schedule}`, or raise InvalidInputError with the faults of both."""
+    limits = limits or Limits.from_env()
+    values, faults = _VerifyEnvelopeSchema().read(document, limits)
+    for key, read in (("request", load_request), ("schedule", load_draft)):
+        if values.get(key) is not None:
+            try:
+                values[key] = read(values[key], limits)
+            except InvalidInputError as error:
+                faults += [Fault(f"/{key}{fault.pointer}", fault.detail) for fault in error.faults]
+    refuse(faults)
+    return values["request"], values["schedule"]
+
+
+def dump_verdict(verdict: Verdict) -> dict[str, Any]:
+    violations = [dict(vars(violation)) for violation in verdict.violations]
+    return {"valid": verdict.valid, "violations": violations, "terms": dict(verdict.terms)}
+
+
+def _dump_load(load: Load) -> dict[str, Any]:
+    items = [{"product": item.product, "quantity": item.quantity} for item in load.items]
+    return {"start": load.start, "end": load.end, "weight": load.weight, "items": items}
+
+
+def _dump_part(part: Part) -> dict[str, Any]:
+    return {**vars(part), "quantities": dict(part.quantities)}
+
+
+def _load_furnace(furnace: Mapping[str, Any]) -> FurnaceSchedule:
+    loads = tuple(
+        Load(_decimal(load["start"]), _decimal(load["end"]), _items(load["items"]), weight=_decimal(load["weight"]))
+        for load in furnace["loads"]
+    )
+    return FurnaceSchedule(id=furnace["id"], loads=loads, **_decimals(furnace, "end", "utilization"))
+
+
+def _load_part(part: Mapping[str, Any]) -> Part:
+    figures = _decimals(part, "makespan", "best_bound", "area_bound")
+    return Part(name=part["name"], quantities=dict(part["quantities"]), **figures)
+
+
+def _draft_furnace(loads: list[dict[str, Any]] | None = None, **values: Any) -> DraftFurnace:
+    return DraftFurnace(
+        loads=tuple(DraftLoad(items=_items(each.pop("items")), **each) for each in loads or ()), **values
+    )
+
+
+def _items(items: list[Mapping[str, Any]]) -> tuple[Item, ...]:
+    return tuple([Item(item["product"], item["quantity"]) for item in items])
+
+
+def _decimals(values: Mapping[str, Any], *keys: str) -> dict[str, Decimal]:
+    return {key: _decimal(values[key]) for key in keys}
+
+
+def _decimal(number: Decimal | float | int) -> Decimal:
+    return exact(number) if isinstance(number, float) else Decimal(number)

@@ -1,0 +1,78 @@
+"""The library's functions.
+
+Importing any part of heatplan imports this module, so the solver and the schemas are imported only on use: the API
+must never load the one, and a solver's own process has no need of the other.
+"""
+
+from collections.abc import Callable, Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from heatplan import verifier
+from heatplan.limits import Limits
+from heatplan.problem import Problem
+from heatplan.request import Options, Request
+from heatplan.schedule import Progress, Schedule
+
+
+def solve(
+    problem: Problem | Request | Mapping[str, Any],
+    options: Options | Mapping[str, Any] | None = None,
+    *,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Schedule:
+    """Solve a problem or a request, which may be a dict of the JSON's shape.
+
+    An `Options` replaces a request's own options, and a dict overrides those that it names. `on_progress` gets each
+    better schedule and bound, one call at a time, from any thread. Raises InvalidInputError or SolveError.
+    """
+    limits = Limits.from_env()
+    request = _checked(problem, options, limits)
+
+    from heatplan import solver
+
+    return solver.solve(request.problem, request.options, on_progress=on_progress, limits=limits)
+
+
+def verify(problem: Problem | Request | Mapping[str, Any], schedule: Schedule | Mapping[str, Any]) -> verifier.Verdict:
+    """List every rule that a schedule breaks. A dict needs only furnaces' ids and loads' start, end and items."""
+    from heatplan.formats.schedule import dump_schedule, load_draft
+
+    limits = Limits.from_env()
+    request = _checked(problem, None, limits)
+    document = dump_schedule(schedule) if isinstance(schedule, Schedule) else schedule
+    return verifier.verify(request.problem, load_draft(document, limits))
+
+
+def read_request(path: str | PathLike[str]) -> Request:
+    """Read a JSON request from a file. Raises InvalidInputError with all of its faults."""
+    from heatplan.formats.files import read_document
+    from heatplan.formats.request import load_request
+
+    limits = Limits.from_env()
+    return load_request(read_document(Path(path), limits), limits)
+
+
+def to_json(schedule: Schedule) -> str:
+    """Write a schedule as `heatplan solve --json` prints it."""
+    from heatplan.formats.json_text import dump_json
+    from heatplan.formats.schedule import dump_schedule
+
+    return dump_json(dump_schedule(schedule), pretty=True)
+
+
+def _checked(
+    given: Problem | Request | Mapping[str, Any], options: Options | Mapping[str, Any] | None, limits: Limits
+) -> Request:
+    """Whatever was built by hand goes through the schema, so that one set of rules judges every request."""
+    from heatplan.formats.request import dump_request, load_request, with_options
+
+    document: Any = given
+    if isinstance(given, Request):
+        document = dump_request(given)
+    elif isinstance(given, Problem):
+        document = {**dump_request(Request(given)), "options": None}
+    if isinstance(options, Options):
+        options = vars(options)
+    return load_request(with_options(document, options or {}), limits)
