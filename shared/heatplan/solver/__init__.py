@@ -1,0 +1,70 @@
+"""Solves a problem into a verified schedule with a proven bound.
+
+`solve` makes a Run, which holds the best of both, and hands it to an engine (the default one, or `slots`), either
+whole or part by part (`strategies`).
+"""
+
+import threading
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import replace
+
+from heatplan.errors import SolveError
+from heatplan.limits import Limits
+from heatplan.problem import Problem
+from heatplan.request import Options
+from heatplan.schedule import Progress, Schedule, StopReason
+from heatplan.solver.backends import select_backend
+from heatplan.solver.run import Run
+from heatplan.verifier import verify
+
+__all__ = ["solve"]
+
+_SECONDS_TO_NAME_BACKEND = 2.0  # granted even where the time limit is shorter
+
+
+def solve(
+    problem: Problem,
+    options: Options,
+    *,
+    on_progress: Callable[[Progress], object] | None = None,
+    stop: threading.Event | None = None,
+    start_from: Schedule | None = None,
+    limits: Limits | None = None,
+) -> Schedule:
+    """Solve a valid problem. Raises SolveError where that fails.
+
+    `on_progress` hears of each better schedule and bound, one call at a time and from any thread. Setting `stop` ends
+    the run with the best schedule so far. The result is no worse than `start_from`, if that is valid for the problem.
+    """
+    stop = stop or threading.Event()
+    patience_ends = time.monotonic() + max(options.time_limit, _SECONDS_TO_NAME_BACKEND)
+    with closing(select_backend(options.solver)) as backend:
+        # With parts, a stall moves on to the next one, as in the study. It does not end the whole.
+        overall = options if options.strategy == "whole" else replace(options, stall_limit=None)
+        run = Run(problem, overall, backend, limits=limits, on_progress=on_progress, should_stop=stop.is_set)
+        if start_from is not None and verify(problem, start_from).valid:
+            run.offer({furnace.id: furnace.loads for furnace in start_from.furnaces})
+        stop_reason = _optimise(run, options)
+        # A proof can come before the back end has answered, but the schedule is to say which one it is.
+        backend.wait(lambda: stop.is_set() or time.monotonic() >= patience_ends)
+        schedule = run.schedule()
+    if schedule is None:
+        raise SolveError("no_schedule_found", "no schedule was found in time")
+    return replace(schedule, stop_reason=stop_reason)
+
+
+def _optimise(run: Run, options: Options) -> StopReason:
+    if not run.problem.ordered_products:
+        run.offer({})
+        return "optimal"
+
+    # Imported here so that loading them overlaps the choice of the back end.
+    from heatplan.solver import engine, slots, strategies
+
+    optimise = slots.optimise if options.formulation == "slots" else engine.optimise
+    if options.strategy != "whole":
+        return strategies.optimise_in_parts(run, options, optimise)
+    optimise(run)
+    return run.stop_reason or "completed"
