@@ -219,7 +219,7 @@ class Metadata(fields.Dict):
 
 
 def _json_value(value: Any, depth: int) -> Any:
-    if value is None or isinstance(value, bool):
+    if value is None or (isinstance(value, int) and value.bit_length() <= 64):  # booleans too
         return value
     if isinstance(value, str):
         if not is_unicode(value):

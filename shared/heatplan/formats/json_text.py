@@ -31,7 +31,7 @@ def parse_json(data: bytes) -> Any:
         document = json.loads(
             text, parse_float=_decimal, parse_int=_integer, parse_constant=Decimal, object_pairs_hook=_object
         )
-        refuse(_faults(document, "", depth=1) if isinstance(document, dict | list) else ())
+        refuse(_faults(document, ()) if isinstance(document, dict | list) else ())
     except json.JSONDecodeError as error:
         raise _broken(_explain(error), text, error.pos) from None
     except RecursionError:
@@ -91,20 +91,24 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return result if len(result) == len(pairs) else _ObjectWithRepeats(pairs)
 
 
-def _faults(container: dict[str, Any] | list[Any], pointer: str, depth: int) -> Iterator[Fault]:
-    if depth > MAX_JSON_DEPTH:
+def _faults(container: dict[str, Any] | list[Any], path: tuple[object, ...]) -> Iterator[Fault]:
+    if len(path) >= MAX_JSON_DEPTH:
         raise RecursionError
     if isinstance(container, _ObjectWithRepeats):
         for repeat in container.repeats:
-            yield Fault(pointer + pointer_step(repeat), "is given more than once")
+            yield Fault(_pointer(*path, repeat), "is given more than once")
     if isinstance(container, dict) and not is_unicode("".join(container)):
-        yield Fault(pointer, f"a key {_BAD_TEXT}")
+        yield Fault(_pointer(*path), f"a key {_BAD_TEXT}")
     for key, value in container.items() if isinstance(container, dict) else enumerate(container):
         if isinstance(value, str):
             if not value.isascii() and not is_unicode(value):
-                yield Fault(pointer + pointer_step(key), _BAD_TEXT)
-        elif isinstance(value, (dict, list)) and (value or depth == MAX_JSON_DEPTH):
-            yield from _faults(value, pointer + pointer_step(key), depth + 1)
+                yield Fault(_pointer(*path, key), _BAD_TEXT)
+        elif isinstance(value, (dict, list)):
+            yield from _faults(value, (*path, key))
+
+
+def _pointer(*path: object) -> str:
+    return "".join(map(pointer_step, path))
 
 
 def _first_too_deep(text: str) -> int:

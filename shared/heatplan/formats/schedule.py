@@ -45,7 +45,8 @@ class FurnaceScheduleSchema(StrictSchema):
     id = Id(required=True, metadata=about("The furnace's id."))
     end = _figure("When its last load ends, or 0.")
     utilization = _figure("The tonne-hours that its pieces need, over capacity × makespan.")
-    loads = Many(Nested(LoadSchema), required=True, limit="pieces", metadata=about("In time order."))
+    # marshmallow takes fields off the class, so this one does not hide the method Schema.loads.
+    loads: Any = Many(Nested(LoadSchema), required=True, limit="pieces", metadata=about("In time order."))
 
 
 class TermsSchema(StrictSchema):
