@@ -1,0 +1,1 @@
+"""The HTTP API. It keeps no state and never imports the solver."""

@@ -1,0 +1,37 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.installed
+
+# Installing also compiles the solver's kernels.
+BUILD_INPUTS := pyproject.toml $(wildcard hatch_build.py shared/heatplan/solver/kernels/*.[ch]pp)
+
+.PHONY: help install demo serve test lint
+
+help: ## list these targets
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile
+
+install: $(INSTALLED) ## install into .venv; the other targets do this when needed
+
+demo: $(INSTALLED) ## start the service, post the case study, print its schedule and stop
+	@$(BIN)/python examples/demo.py
+
+serve: $(INSTALLED) ## run the service until Ctrl-C; flags go in ARGS
+	@exec $(BIN)/heatplan serve $(ARGS)
+
+test: $(INSTALLED) ## run the tests; pytest's flags go in ARGS
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(INSTALLED) ## check style, types and the direction of imports
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("heatplan needs Python 3.11 or later. Name one with PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(INSTALLED): $(BUILD_INPUTS) | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@

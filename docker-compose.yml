@@ -1,0 +1,49 @@
+# docker compose up --build --scale worker=3
+# See docs/deployment.md.
+
+x-heatplan: &heatplan
+  build: .
+  init: true
+  restart: unless-stopped
+  depends_on:
+    redis:
+      condition: service_healthy
+
+x-settings: &settings
+  HEATPLAN_REDIS_URL: redis://redis:6379/0
+
+services:
+  redis:
+    image: redis:7.4-alpine
+    command: [redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction]
+    restart: unless-stopped
+    volumes:
+      - jobs:/data
+    healthcheck:
+      test: [CMD-SHELL, redis-cli ping | grep -q PONG]
+      interval: 2s
+      timeout: 3s
+      retries: 60
+
+  api:
+    <<: *heatplan
+    command: [api, --host, 0.0.0.0, --port, "8000", --no-auth]
+    environment: *settings
+    ports:
+      # The API asks for no key, so it is published to this machine only.
+      - 127.0.0.1:${HEATPLAN_PORT:-8000}:8000
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz', timeout=3)"]
+      interval: 10s
+      timeout: 5s
+
+  worker:
+    <<: *heatplan
+    command: [worker, --concurrency, "1"]
+    environment: *settings
+    volumes:
+      # Gurobi looks for /opt/gurobi/gurobi.lic by itself. Without one, jobs are solved with CBC.
+      - ${GUROBI_LICENCE_DIR:-./licences}:/opt/gurobi:ro
+
+volumes:
+  jobs:

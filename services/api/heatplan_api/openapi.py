@@ -1,0 +1,112 @@
+"""The OpenAPI document, made from the routes and the schemas that they use."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from importlib.metadata import version
+from typing import Any, TypeVar
+
+from apispec import APISpec
+from apispec.ext.marshmallow import MarshmallowPlugin
+from flask import Blueprint, Flask, Response, current_app
+from marshmallow import Schema
+
+from heatplan_api.context import answer
+from heatplan_api.errors import PROBLEM_JSON, ErrorSchema
+
+routes = Blueprint("openapi", __name__)
+
+_View = TypeVar("_View", bound=Callable[..., Response])
+_Answers = Mapping[int, tuple[str, type[Schema] | None]]
+
+_HEADERS = {
+    "Location": "Where to poll the job.",
+    "ETag": "Send it back in If-None-Match.",
+    "Retry-After": "Seconds to wait before asking again.",
+}
+
+
+@dataclass(frozen=True)
+class _Operation:
+    answers: _Answers
+    body: type[Schema] | None
+    query: type[Schema] | None
+    headers: Mapping[int, tuple[str, ...]]
+    uses_store: bool
+
+
+_operations: dict[object, _Operation] = {}
+
+
+def documented(
+    answers: _Answers,
+    *,
+    body: type[Schema] | None = None,
+    query: type[Schema] | None = None,
+    headers: Mapping[int, tuple[str, ...]] | None = None,
+    uses_store: bool = True,
+) -> Callable[[_View], _View]:
+    """Describe a route. Its docstring is the summary, and the errors that follow from its inputs are added."""
+
+    def register(view: _View) -> _View:
+        _operations[view] = _Operation(answers, body, query, headers or {}, uses_store)
+        return view
+
+    return register
+
+
+@routes.get("/openapi.json")
+@documented({200: ("This document.", None)}, uses_store=False)
+def get_openapi() -> Response:
+    """Describe the API."""
+    return answer(current_app.extensions["openapi"])
+
+
+def describe_api(app: Flask) -> dict[str, Any]:
+    spec = APISpec(
+        title="heatplan",
+        version=version("heatplan"),
+        openapi_version="3.1.0",
+        info={"description": "Schedules heat-treatment furnaces. Post a request, poll its job, fetch the schedule."},
+        plugins=[MarshmallowPlugin()],
+    )
+    for rule in app.url_map.iter_rules():
+        view = app.view_functions[rule.endpoint]
+        (method,) = (rule.methods or set()) - {"HEAD", "OPTIONS"}
+        spec.path(
+            rule.rule.replace("<job_id>", "{id}"),
+            operations={method.lower(): _describe(view, takes_id="job_id" in rule.arguments)},
+        )
+    return spec.to_dict()
+
+
+def _describe(view: Callable[..., Any], *, takes_id: bool) -> dict[str, Any]:
+    operation = _operations[view]
+    answers, headers = dict(operation.answers), dict(operation.headers)
+    description: dict[str, Any] = {"operationId": view.__name__, "summary": inspect.getdoc(view), "parameters": []}
+    if takes_id:
+        description["parameters"].append({"name": "id", "in": "path", "required": True, "schema": {"type": "string"}})
+        answers[404] = ("There is no such job.", ErrorSchema)
+    if operation.query:
+        description["parameters"].append({"in": "query", "schema": operation.query})
+    if operation.body:
+        description["requestBody"] = {"required": True, "content": {"application/json": {"schema": operation.body}}}
+        answers[400] = ("The body is not JSON.", ErrorSchema)
+        answers[413] = ("The body is too large.", ErrorSchema)
+    if operation.query or operation.body:
+        answers[422] = ("The input is invalid. `errors` locates every fault.", ErrorSchema)
+    if operation.uses_store:
+        answers[503], headers[503] = ("Redis is unavailable.", ErrorSchema), ("Retry-After",)
+    description["responses"] = {
+        status: _response(*answers[status], headers.get(status, ())) for status in sorted(answers)
+    }
+    return description
+
+
+def _response(meaning: str, schema: type[Schema] | None, headers: tuple[str, ...]) -> dict[str, Any]:
+    response: dict[str, Any] = {"description": meaning}
+    if schema:
+        response["content"] = {PROBLEM_JSON if schema is ErrorSchema else "application/json": {"schema": schema}}
+    if headers:
+        response["headers"] = {name: {"description": _HEADERS[name], "schema": {"type": "string"}} for name in headers}
+    return response

@@ -1,0 +1,130 @@
+"""Supervises one attempt at a job: it owns the clock and the lease, and stores what the solver process finds."""
+
+import logging
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
+
+from heatplan.jobs.job import Claim, Failure, Report
+from heatplan.jobs.store import JobStore, StoreUnavailableError
+from heatplan.schedule import StopReason
+from heatplan_worker.messages import Assignment, Ended, Started, Stop
+from heatplan_worker.solver_process import SolverLostError, SolverProcess
+
+HEARTBEAT_SECONDS = 0.2
+STOP_SECONDS = 0.7  # for the solver to stop by itself, which frees a floating licence, before it is killed
+OVERRUN_SECONDS = 3  # past the time limit, for the solver to verify and hand over its last schedule
+READING_SECONDS = 120  # for the solver process to start and read the request
+
+# Why an attempt ends without an outcome from the solver.
+Interruption = Literal["cancelled", "time_limit", "revoked", "handed_back", "lost"]
+
+logger = logging.getLogger(__name__)
+
+
+class Attempt:
+    def __init__(self, store: JobStore, claim: Claim, solver: SolverProcess, stopping: threading.Event) -> None:
+        self._store = store
+        self._claim = claim
+        self._solver = solver
+        self._stopping = stopping
+        self._earlier_seconds = claim.job.progress.elapsed_seconds or 0
+        self._started: float | None = None
+        self._deadline = time.monotonic() + READING_SECONDS
+        self._next_heartbeat = 0.0
+        self._has_schedule = claim.schedule is not None
+        self._unsaved: Report | None = None
+
+    def run(self, assignment: Assignment) -> None:
+        """Afterwards the solver process is either ready for another job or dead."""
+        ending: Ended | Interruption
+        try:
+            self._solver.send(assignment)
+            ending = self._watch()
+        except SolverLostError:
+            ending = "lost"
+        ended = ending if isinstance(ending, Ended) else self._stop_solver()
+        if not (ended and ended.reusable):
+            self._solver.kill()
+        self._conclude(ending)
+
+    @property
+    def _elapsed(self) -> float:
+        return self._earlier_seconds + (0 if self._started is None else time.monotonic() - self._started)
+
+    def _watch(self) -> Ended | Interruption:
+        while True:
+            if ended := self._listen(HEARTBEAT_SECONDS):
+                return ended
+            if self._stopping.is_set():
+                return "handed_back"
+            if time.monotonic() > self._deadline:
+                return "lost" if self._started is None else "time_limit"
+            # While Redis is away the solver carries on, and its best report waits here.
+            with suppress(StoreUnavailableError):
+                if interruption := self._heartbeat():
+                    return interruption
+                self._save(self._elapsed)
+
+    def _listen(self, timeout: float) -> Ended | None:
+        match self._solver.receive(timeout):
+            case Started(time_limit):
+                self._started = time.monotonic()
+                self._deadline = self._started + time_limit + OVERRUN_SECONDS
+            case Report() as report:
+                if report.furnaces is None and self._unsaved:
+                    report = replace(report, furnaces=self._unsaved.furnaces)
+                self._unsaved = report
+                self._has_schedule |= report.objective is not None
+            case Ended() as ended:
+                return ended
+        return None
+
+    def _heartbeat(self) -> Interruption | None:
+        if time.monotonic() < self._next_heartbeat:
+            return None
+        self._next_heartbeat = time.monotonic() + HEARTBEAT_SECONDS
+        standing = self._store.heartbeat(self._claim, self._elapsed)
+        if standing == "held":
+            return None
+        return "cancelled" if standing == "cancelling" else "revoked"
+
+    def _save(self, elapsed: float) -> None:
+        if self._unsaved:
+            self._store.report(self._claim, elapsed, self._unsaved)
+            self._unsaved = None
+
+    def _stop_solver(self) -> Ended | None:
+        with suppress(SolverLostError):
+            self._solver.send(Stop())
+            patience = time.monotonic() + STOP_SECONDS
+            while (left := patience - time.monotonic()) > 0:
+                if ended := self._listen(left):
+                    return ended
+        return None
+
+    def _conclude(self, ending: Ended | Interruption) -> None:
+        job, elapsed = self._claim.job, self._elapsed
+        outcome = self._outcome(ending)
+        logger.info("Job %s, attempt %d, ended after %.2f s: %s", job.id, job.attempts, elapsed, outcome or ending)
+        while True:
+            try:
+                self._save(elapsed)
+                if outcome:
+                    self._store.finish(self._claim, elapsed, outcome)
+                else:
+                    self._store.release(self._claim, elapsed, lost=ending == "lost")
+                return
+            except StoreUnavailableError as error:
+                logger.warning("Job %s cannot be stored yet. %s", job.id, error)
+                if self._stopping.wait(1):
+                    return  # the lease will lapse
+
+    def _outcome(self, ending: Ended | Interruption) -> StopReason | Failure | None:
+        if isinstance(ending, Ended):
+            return ending.outcome
+        if ending == "time_limit" and not self._has_schedule:
+            return Failure("no_schedule_found", "No schedule was found within the time limit.")
+        return ending if ending == "cancelled" or ending == "time_limit" else None

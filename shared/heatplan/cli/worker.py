@@ -1,0 +1,27 @@
+"""heatplan worker"""
+
+import click
+
+from heatplan.cli import service_flags
+from heatplan.limits import Limits
+from heatplan.settings import Settings
+
+
+@click.command()
+@click.option(
+    "--concurrency",
+    type=click.IntRange(1, 256),
+    default=1,
+    show_default=True,
+    help="Jobs to solve at a time. They share the cores equally.",
+)
+@service_flags.log_level
+def command(concurrency: int, log_level: str) -> None:
+    """Run a worker alone, on the Redis of HEATPLAN_REDIS_URL."""
+    from heatplan.hosting.logs import log_to_stderr
+    from heatplan.hosting.machine import count_cores
+    from heatplan_worker.app import run_worker
+
+    settings, limits = Settings.from_env(), Limits.from_env()
+    log_to_stderr(log_level)
+    raise click.exceptions.Exit(run_worker(settings, limits, concurrency=concurrency, cores=count_cores()))

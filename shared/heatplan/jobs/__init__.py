@@ -1,0 +1,1 @@
+"""Jobs in Redis, which holds their only copy. `scripts/layout.lua` describes the keys."""

@@ -1,0 +1,74 @@
+"""A job: one request on its way through the service."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Literal
+
+from heatplan.errors import FailureCode
+from heatplan.schedule import StopReason
+
+State = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+ErrorCode = Literal[FailureCode, "worker_lost", "internal"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class JobProgress:
+    """None stands for what is not known yet."""
+
+    objective: Decimal | None = None
+    best_bound: Decimal | None = None
+    gap: float | None = None
+    elapsed_seconds: float | None = None  # of solving, over all attempts
+
+
+@dataclass(frozen=True)
+class Failure:
+    code: ErrorCode
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    id: str
+    plant: str | None
+    name: str | None
+    parent: str | None
+    state: State
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+    attempts: int
+    progress: JobProgress
+    stop_reason: StopReason | None
+    error: Failure | None
+
+    @property
+    def is_finished(self) -> bool:
+        return self.state not in ("queued", "running")
+
+
+@dataclass(frozen=True)
+class Page:
+    jobs: tuple[Job, ...]
+    next_cursor: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """A worker's right to one attempt at a job, with what it needs to make it."""
+
+    job: Job  # as it was when claimed; `attempts` is the number of this attempt
+    request: bytes  # JSON
+    schedule: bytes | None  # JSON: the best of the earlier attempts
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """A better schedule or a better bound, ready to be stored."""
+
+    objective: Decimal | None
+    best_bound: Decimal
+    gap: float | None
+    summary: bytes | None  # JSON: the schedule without its furnaces
+    furnaces: bytes | None  # JSON; None if they are the same as in the last report

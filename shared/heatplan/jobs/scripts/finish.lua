@@ -1,0 +1,7 @@
+-- End a job with its attempt's outcome.
+local job, elapsed = held(ARGV[2], ARGV[3]), ARGV[4]
+if not job then return 0 end
+
+update(job, 'elapsed_seconds', elapsed)
+finish(job, unpack(ARGV, 5))
+return 1

@@ -1,0 +1,25 @@
+import pytest
+
+from heatplan.settings import SettingError, Settings
+
+URL = {"HEATPLAN_REDIS_URL": "redis://:secret@localhost:7000/1"}
+
+
+def test_settings_come_from_the_environment_and_hide_the_password():
+    settings = Settings.from_env({**URL, "HEATPLAN_LEASE_SECONDS": "2.5", "HEATPLAN_RETENTION_DAYS": ""})
+    assert (settings.lease_seconds, settings.retention_days) == (2.5, 30)
+    assert "secret" not in repr(settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *(("HEATPLAN_REDIS_URL", url) for url in ("", "localhost", "http://h", "redis://:secret@h:x", "redis://h/a")),
+        *(("HEATPLAN_LEASE_SECONDS", number) for number in ("0", "soon", "nan", "inf")),
+        ("HEATPLAN_RETENTION_DAYS", "-1"),
+    ],
+)
+def test_bad_setting_is_refused_by_name(name, value):
+    with pytest.raises(SettingError, match=name) as refusal:
+        Settings.from_env({**URL, name: value})
+    assert "secret" not in str(refusal.value)
