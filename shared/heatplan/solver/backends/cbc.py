@@ -4,6 +4,7 @@ What CBC 2.10 does, and what is done about it:
 
 - Its preprocessing and its `mipstart` can end in a wrong "optimal" or "infeasible" (coin-or/Cbc 282, 449, 466 and 740).
   Neither is used: a known solution becomes a cutoff.
+- Its probing can cut off the optimum, even among three variables, so that is off too.
 - It buffers its log unless that goes to a terminal, so it gets a pseudo-terminal.
 - It writes a solution only as it ends. To pass one on sooner, it is interrupted and started again with a new cutoff.
 - A linear program that is cut short can look infeasible to it. So it has no time limit of its own, and after an
@@ -38,6 +39,8 @@ _INFEASIBLE = re.compile(
 )
 _OPTIMAL = re.compile(r"^Result - Optimal solution found$|^Optimal objective ")
 _PRINTED_ERROR = 1e-5  # relative: some figures in the log have only six digits
+
+_EXACT_SETTINGS = "-preprocess off -probing off -ratioGap 0 -allowableGap 0 -increment 1e-7"
 
 _POLL_SECONDS = 0.01
 _FIRST_HOLD_SECONDS = 0.5  # how long a run goes on before a solution is worth a restart
@@ -113,7 +116,7 @@ class _Attempt:
 
     def _arguments(self) -> list[str]:
         task, objective = self._search.task, self._search.objective
-        settings = f"-preprocess off -ratioGap 0 -allowableGap 0 -increment 1e-7 -randomCbcSeed {task.seed + 1}"
+        settings = f"{_EXACT_SETTINGS} -randomCbcSeed {task.seed + 1}"  # a seed of 0 would mean the time of day
         if objective < inf:
             settings += f" -cutoff {objective - (0.999 if task.model.has_whole_objective() else 1e-6)!r}"
         if task.light:
