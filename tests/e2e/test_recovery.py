@@ -1,6 +1,10 @@
 import json
 import signal
 
+from redis import Redis
+
+from heatplan.jobs.bell import Bell
+from heatplan.settings import Settings
 from tests.e2e.processes import wait_for
 from tests.e2e.service import endless_request, small_request
 
@@ -30,3 +34,13 @@ def test_service_outlives_its_redis_and_finds_a_job_that_nobody_announced(cluste
     unannounced = cluster.store().create(json.dumps(small_request()).encode())
     assert api.wait_for_end(unannounced.id)["state"] == "succeeded"
     assert worker.stop() == 0
+
+
+def test_unread_messages_do_not_pile_up(cluster):
+    cluster.start_redis()
+    settings = Settings.from_env(cluster.env)
+    bell = Bell(settings)
+    for _ in range(210):
+        bell.ring()
+    cluster.store().reap()
+    assert Redis.from_url(settings.redis_url).llen("heatplan:celery:work") == 200

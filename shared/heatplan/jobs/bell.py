@@ -4,6 +4,7 @@ A message says only that there is work. The store decides who gets which job, so
 """
 
 import logging
+import ssl
 
 from celery import Celery
 from kombu.exceptions import OperationalError
@@ -22,6 +23,8 @@ class Bell:
         self.celery = Celery("heatplan", set_as_current=False)
         self.celery.conf.update(
             broker_url=settings.redis_url,
+            # Left to itself, Celery checks no certificate.
+            broker_use_ssl=settings.redis_url.startswith("rediss:") and {"ssl_cert_reqs": ssl.CERT_REQUIRED},
             broker_transport_options={
                 "global_keyprefix": "heatplan:celery:",
                 "socket_timeout": SOCKET_TIMEOUT,

@@ -11,12 +11,14 @@
 --   heatplan:last-turn:SCOPE     string  remembers that turn while the queue is empty
 --   heatplan:leases              zset    running ids, by the end of their lease
 --   heatplan:expiries            zset    "ID STATE SCOPE" of finished jobs, by the end of their retention
+--   heatplan:celery:work         list    Celery's messages; see bell.py
 --
 -- Times are milliseconds on Redis's clock, so the machines' clocks need not agree. Scripts derive keys from what they
 -- read, which rules out Redis Cluster. Each takes the retention as ARGV[1].
 
 local SEQUENCE, TURNS = 'heatplan:sequence', 'heatplan:turns'
 local LEASES, EXPIRIES = 'heatplan:leases', 'heatplan:expiries'
+local MESSAGES = 'heatplan:celery:work'
 local MAX_LOSSES = 3
 
 local retention = tonumber(ARGV[1])

@@ -15,4 +15,7 @@ for _, entry in ipairs(redis.call('ZRANGEBYSCORE', EXPIRIES, '-inf', time, 'LIMI
   unindex({id = id, scope = scope}, 'any')
   redis.call('ZREM', EXPIRIES, entry)
 end
+
+-- Busy workers go from job to job without reading messages. All messages are alike, so a few are as good as many.
+redis.call('LTRIM', MESSAGES, 0, BATCH - 1)
 return lapsed
