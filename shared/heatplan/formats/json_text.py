@@ -103,7 +103,7 @@ def _faults(container: dict[str, Any] | list[Any], path: tuple[object, ...]) -> 
         if isinstance(value, str):
             if not value.isascii() and not is_unicode(value):
                 yield Fault(_pointer(*path, key), _BAD_TEXT)
-        elif isinstance(value, (dict, list)):
+        elif isinstance(value, (dict, list)) and (value or len(path) + 1 == MAX_JSON_DEPTH):
             yield from _faults(value, (*path, key))
 
 
