@@ -1,0 +1,69 @@
+"""Ends a schedule sooner by moving whole loads between furnaces."""
+
+import functools
+import random
+from collections.abc import Iterable
+
+import numpy as np
+
+from heatplan.solver.counts.dealing import Dealing, deal_longest_first
+from heatplan.solver.incumbent import Incumbent
+from heatplan.solver.instance import Instance, Layout
+from heatplan.solver.kernels.shop import Pattern
+from heatplan.solver.lanes import Stage, efforts
+
+_STEPS_PER_FURNACE = 200
+
+
+def balance_best(best: Incumbent, rng: random.Random) -> Stage:
+    """Keep dealing the best schedule's loads anew. Where every load is one piece, that is the whole problem."""
+    if len(best.layout) == 1:
+        return
+    for effort in efforts():
+        yield balance(best, zip(best.instance.class_of.tolist(), best.layout, strict=True), effort, rng)
+
+
+def balance(best: Incumbent, loads: Iterable[tuple[int, Iterable[Pattern]]], effort: int, rng: random.Random) -> bool:
+    """Offer the best dealing found for these loads, given with their classes. False if none could beat the best."""
+    instance = best.instance
+    owned = [(own, pattern) for own, patterns in loads for pattern in patterns if pattern]
+    low = _even_end(instance, owned)
+    if low >= best.makespan:
+        return False
+    hosts = functools.cache(functools.partial(_hosts, instance))
+    bookings = [(instance.ticks_of(pattern, own), hosts(pattern, own)) for own, pattern in owned]
+    furnaces, end = deal_longest_first(instance, bookings)
+    low = deadline = max(low, best.bound)
+    while low < min(end, best.makespan) and not best.run.done():
+        dealing = Dealing(instance, bookings, deadline)
+        packed = dealing.shop.pack(
+            dealing.cells,
+            dealing.proposal(furnaces),
+            dealing.prices,
+            steps=effort * _STEPS_PER_FURNACE * len(best.layout),
+            seed=rng.getrandbits(62),
+            should_stop=best.run.done,
+        )
+        if packed is None:
+            low = deadline + 1
+        else:
+            furnaces, end = dealing.furnaces(packed), deadline
+        deadline = (low + min(end, best.makespan) - 1) // 2
+    layout: Layout = [[] for _ in best.layout]
+    for furnace, (_, pattern) in zip(furnaces, owned, strict=True):
+        layout[furnace].append(pattern)
+    best.offer(layout)
+    return True
+
+
+def _even_end(instance: Instance, owned: list[tuple[int, Pattern]]) -> int:
+    """No dealing of these loads ends sooner."""
+    ticks = [instance.ticks_of(pattern, own) for own, pattern in owned]
+    return min(own.opens for own in instance.classes) + max(-(-sum(ticks) // len(instance.class_of)), *ticks)
+
+
+def _hosts(instance: Instance, pattern: Pattern, own: int) -> tuple[int, ...]:
+    """The classes that can run a load just as its own does."""
+    turnaround = instance.classes[own].turnaround
+    able = np.flatnonzero(instance.shop.holders(pattern)).tolist()
+    return tuple(other for other in able if instance.classes[other].turnaround == turnaround)

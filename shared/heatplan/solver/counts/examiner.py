@@ -1,0 +1,115 @@
+"""Turns the master's counts into a schedule, or teaches the master why they make none."""
+
+import random
+from dataclasses import dataclass
+
+import numpy as np
+
+from heatplan.solver.counts.dealing import Dealing, deal_longest_first
+from heatplan.solver.counts.filling import Unfilled, fill_by_search, fill_exactly, round_loads
+from heatplan.solver.counts.master import SMALLEST_VIOLATION, Exclusion, Master, Row
+from heatplan.solver.incumbent import Incumbent
+from heatplan.solver.instance import Layout
+from heatplan.solver.kernels.library import Ints
+from heatplan.solver.kernels.shop import Tagged
+from heatplan.solver.patterns.cuts import SAFETY, Cut
+from heatplan.solver.patterns.packing import PackingLP
+
+
+@dataclass(frozen=True)
+class Scheduled:
+    """The counts made a schedule, which has been offered."""
+
+
+Finding = Scheduled | Row | Exclusion | None  # None: undecided, which proves nothing
+
+
+class Examiner:
+    """Each lane has its own."""
+
+    def __init__(self, master: Master, best: Incumbent, rng: random.Random) -> None:
+        self._master, self._best, self._rng = master, best, rng
+        self._cells, self._instance, self._run = master.cells, best.instance, best.run
+        self._lp = PackingLP(self._instance.shop, self._cells.table)
+        self._lp.add_patterns(self._cells.loads(best.layout))
+
+    def examine(self, counts: Ints, deadline: int, effort: int, *, exactly: bool) -> Finding:
+        """The master has learned what this returns."""
+        cut = self._lp.tightest_cut(counts, self._run.done)
+        if cut is None:
+            return None
+        if (row := Row.of_cut(cut)).violation(counts) >= SMALLEST_VIOLATION:
+            self._master.packing_rows.append(row)
+            return row
+        furnaces: dict[int, list[int]] = {}
+        for own in np.unique(self._cells.furnace_class[counts > 0]).tolist():
+            dealt = self._deal(own, counts, deadline, effort, exactly)
+            if not isinstance(dealt, dict):
+                return dealt
+            furnaces |= dealt
+        loads = self._fill(counts, cut, effort, exactly)
+        if isinstance(loads, Unfilled):
+            everywhere = np.arange(len(counts))
+            return self._exclude(everywhere, counts, more=True) if loads is Unfilled.IMPOSSIBLE else None
+        layout: Layout = [[] for _ in self._best.layout]
+        for cell, pattern in sorted(loads, reverse=True):
+            layout[furnaces[cell].pop()].append(pattern)
+        self._best.offer(layout)
+        return Scheduled()
+
+    def _fill(self, counts: Ints, cut: Cut, effort: int, exactly: bool) -> list[Tagged] | Unfilled:
+        if cut.slack(counts) < 0:
+            return Unfilled.IMPOSSIBLE
+        shop, table, proposal = self._instance.shop, self._cells.table, round_loads(self._lp, counts)
+        loads = fill_by_search(self._run, shop, table, proposal, self._instance.tonne_hours(), effort, self._rng)
+        return loads or (fill_exactly(self._run, shop, table, counts, cut, effort) if exactly else Unfilled.UNDECIDED)
+
+    def _deal(
+        self, own: int, counts: Ints, deadline: int, effort: int, exactly: bool
+    ) -> dict[int, list[int]] | Row | Exclusion | None:
+        """For each cell of a class, the furnaces of its loads."""
+        cells = self._cells.of_class(own)
+        loads = np.repeat(cells, counts[cells])
+        bookings = [(ticks, (own,)) for ticks in self._cells.ticks[loads].tolist()]
+        furnaces, end = deal_longest_first(self._instance, bookings)
+        if end > deadline:
+            dealing = Dealing(self._instance, bookings, deadline)
+            packed = self._pack_hours(dealing, furnaces, own, counts, deadline, effort, exactly)
+            if not isinstance(packed, list):
+                return packed
+            furnaces = dealing.furnaces(packed)
+        by_cell: dict[int, list[int]] = {}
+        for cell, furnace in zip(loads.tolist(), furnaces, strict=True):
+            by_cell.setdefault(cell, []).append(furnace)
+        return by_cell
+
+    def _pack_hours(
+        self, dealing: Dealing, hint: list[int], own: int, counts: Ints, deadline: int, effort: int, exactly: bool
+    ) -> list[Tagged] | Row | Exclusion | None:
+        shop, proposal, cells = dealing.shop, dealing.proposal(hint), self._cells.of_class(own)
+        if packed := shop.pack(dealing.cells, proposal, dealing.prices, steps=200, seed=0, should_stop=self._run.done):
+            return packed
+        lp = PackingLP(shop, dealing.cells)
+        lp.most_pieces = deadline // dealing.prices.astype(np.int64)  # so that the cut holds for other counts too
+        cut = lp.tightest_cut(dealing.counts, self._run.done)
+        if cut is None:
+            return None
+        # A load is worth as much as the dearest that is no longer, whose place it could take.
+        worth = np.zeros(len(counts))
+        worth[cells] = np.where(dealing.prices <= self._cells.ticks[cells, None], cut.prices, 0).max(axis=1)
+        row = Row.scaled(-worth, -float(cut.ceilings @ dealing.counts) * (1 + SAFETY), deadline)
+        if row.violation(counts) >= SMALLEST_VIOLATION:
+            self._master.dealing_rows.append(row)
+            return row
+        if row.violation(counts) <= 0:
+            if packed := fill_by_search(self._run, shop, dealing.cells, proposal, dealing.prices, effort, self._rng):
+                return packed
+            exact = fill_exactly(self._run, shop, dealing.cells, dealing.counts, cut, effort) if exactly else None
+            if exact is not Unfilled.IMPOSSIBLE:
+                return exact if isinstance(exact, list) else None
+        return self._exclude(cells, counts, more=False, until=deadline)
+
+    def _exclude(self, cells: Ints, counts: Ints, *, more: bool, until: float = np.inf) -> Exclusion:
+        exclusion = Exclusion(cells, self._cells.cumulative(counts)[cells], more, until)
+        self._master.exclusions.append(exclusion)
+        return exclusion

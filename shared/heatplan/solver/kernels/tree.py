@@ -1,0 +1,32 @@
+"""The kernel that searches a small MIP for whole solutions, and takes new rows without starting again."""
+
+import weakref
+
+import numpy as np
+
+from heatplan.solver.kernels.library import Floats, Ints, ShouldStop, call
+
+_EXHAUSTED, _FOUND = 0, 1
+
+
+class Tree:
+    """Its variables are whole and at least 0, except the last: a slack, which it prefers large. It proves nothing."""
+
+    def __init__(self, highs: Floats, *, nodes: int, seed: int) -> None:
+        self._count = count = len(highs)
+        costs = np.random.default_rng(seed).uniform(1e-7, 1e-6, count)  # these break ties, on which a simplex stalls
+        costs[-1] = -1
+        self._handle, _ = call("open_tree", count, count - 1, costs, np.zeros(count), highs, seed)
+        weakref.finalize(self, call, "close_tree", self._handle)
+        self._nodes = np.array([nodes], np.int64)
+        self.exhausted = False
+
+    def add_row(self, coefficients: Floats, at_least: float) -> None:
+        call("add_tree_row", self._handle, coefficients, float(at_least))
+
+    def next(self, should_stop: ShouldStop) -> Ints | None:
+        """Another solution, without its slack. Where no row was added, it leaves out the last one's whole node."""
+        values = np.empty(self._count)
+        verdict, _ = call("search_tree", self._handle, self._nodes, values, self._count, should_stop)
+        self.exhausted = verdict == _EXHAUSTED
+        return np.rint(values[:-1]).astype(np.int64) if verdict == _FOUND else None

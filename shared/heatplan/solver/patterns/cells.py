@@ -1,0 +1,69 @@
+"""Cells: every pairing of a furnace class with a level, the length that a load can have."""
+
+import numpy as np
+
+from heatplan.solver.instance import Instance, Layout
+from heatplan.solver.kernels.library import Floats, Ints
+from heatplan.solver.kernels.shop import DURATION, RECIPE, Tagged
+
+
+def leaders(instance: Instance) -> Ints:
+    """For each kind, the last kind of its level."""
+    levels = instance.shop.kinds[:, [RECIPE, DURATION]]
+    last = np.flatnonzero(np.append((levels[1:] != levels[:-1]).any(axis=1), True))
+    return last[np.searchsorted(last, np.arange(len(levels)))]
+
+
+class Cells:
+    """Cells by rising level. Those of one class and recipe form a chain, from the shortest to the longest."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        shop = instance.shop
+        self._leaders: list[int] = leaders(instance).tolist()
+        pairs = sorted(
+            (leader, own)
+            for own in range(len(instance.classes))
+            for leader in {self._leaders[kind] for kind in np.flatnonzero(shop.admits(own))}
+        )
+        self._index = {pair: cell for cell, pair in enumerate(pairs)}
+        self.table = np.array([(own, leader) for leader, own in pairs], np.int64)
+        self.furnace_class, self.leader = self.table.T
+        turnaround = np.array([own.turnaround for own in instance.classes])
+        self.ticks: Ints = shop.kinds[self.leader, DURATION] + turnaround[self.furnace_class]
+        self.shorter = np.full(len(pairs), -1)  # the cell before each in its chain
+        latest: dict[tuple[int, int], int] = {}
+        for cell, (leader, own) in enumerate(pairs):
+            chain = own, int(shop.kinds[leader, RECIPE])
+            self.shorter[cell] = latest.get(chain, -1)
+            latest[chain] = cell
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def of_class(self, furnace_class: int) -> Ints:
+        return np.flatnonzero(self.furnace_class == furnace_class)
+
+    def loads(self, layout: Layout) -> list[Tagged]:
+        """Every load with its cell."""
+        return [
+            (self._index[self._leaders[pattern[-1][0]], own], pattern)
+            for own, patterns in zip(self.instance.class_of.tolist(), layout, strict=True)
+            for pattern in patterns
+        ]
+
+    def steps(self, by_cell: Floats) -> Floats:
+        """Turn coefficients of counts into those of cumulative counts, of the loads that last at least a level."""
+        return by_cell - np.where(self.shorter >= 0, by_cell[self.shorter], 0)
+
+    def cumulative(self, counts: Ints) -> Ints:
+        cumulative = counts.copy()
+        for cell in np.flatnonzero(self.shorter >= 0)[::-1]:
+            cumulative[self.shorter[cell]] += cumulative[cell]
+        return cumulative
+
+    def counts(self, cumulative: Ints) -> Ints:
+        counts = cumulative.copy()
+        has_shorter = self.shorter >= 0
+        counts[self.shorter[has_shorter]] -= cumulative[has_shorter]
+        return counts

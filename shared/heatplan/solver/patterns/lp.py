@@ -1,0 +1,139 @@
+"""An LP with a column for each pattern, grown by column generation on HiGHS, which keeps its basis between solves."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import highspy
+import numpy as np
+
+from heatplan.solver.kernels.library import Floats, Ints, ShouldStop
+from heatplan.solver.kernels.shop import Pattern, Shop, Tagged
+from heatplan.solver.patterns.cuts import Cut, make_cut
+
+INFINITY = highspy.kHighsInf
+TOLERANCE = 1e-6
+SLICE_SECONDS = 0.1  # the simplex method runs this long between looks at the clock
+PRIMAL, DUAL = 4, 1  # HiGHS's simplex strategies
+KINDS_PER_EXTRA_PRICING = 40
+
+
+class PatternLP:
+    """The first rows cover each kind, and the next count each cell's loads.
+
+    The first column is the *shortfall*, the share of the order left out, which keeps the LP feasible. A subclass adds
+    its own columns after it, and before any pattern.
+    """
+
+    def __init__(self, shop: Shop, cells: Ints, *, shortfall_cost: float, least_shortfall: float) -> None:
+        self._shop, self._cells = shop, cells
+        self._kinds = kinds = len(self._shop.quantity)
+        self._highs = highspy.Highs()
+        self._highs.silent()
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("threads", 1)
+        self._add_rows(self._shop.quantity.astype(float), np.full(kinds, INFINITY))
+        self._add_rows(np.full(len(cells), -INFINITY), np.zeros(len(cells)))
+        self._add_column(shortfall_cost, least_shortfall, list(enumerate(self._shop.quantity.tolist())))
+        self._patterns: list[Tagged] = []
+        self._known: set[Tagged] = set()
+        self.most_pieces = shop.quantity  # of each kind, in one pattern
+        self.values: Floats = np.zeros(1)
+        self.objective = INFINITY
+        self.solved = False  # whether the last generation ran to its end
+
+    @property
+    def shortfall(self) -> float:
+        return float(self.values[0])
+
+    def solution(self) -> list[tuple[Tagged, float]]:
+        """The patterns in use, and how many times."""
+        first = self._highs.getNumCol() - len(self._patterns)
+        values = self.values[first:]
+        return [(self._patterns[at], float(values[at])) for at in np.flatnonzero(values > TOLERANCE)]
+
+    def add_patterns(self, patterns: Iterable[Tagged]) -> int:
+        starts: list[int] = []
+        rows: list[int] = []
+        values: list[int] = []
+        for tagged in patterns:
+            if tagged in self._known:
+                continue
+            self._known.add(tagged)
+            self._patterns.append(tagged)
+            cell, pattern = tagged
+            starts.append(len(rows))
+            for kind, pieces in (*pattern, (self._kinds + cell, 1)):
+                rows.append(kind)
+                values.append(pieces)
+        if count := len(starts):
+            zeros = np.zeros(count)
+            matrix = np.array(starts, np.int32), np.array(rows, np.int32), np.array(values, float)
+            self._highs.addCols(count, zeros, zeros, np.full(count, INFINITY), len(rows), *matrix)
+        return count
+
+    def generate(self, should_stop: ShouldStop) -> Iterator[Cut]:
+        """Solve, price and add columns until none improves. Yields the cut of each round's prices."""
+        self.solved = False
+        strategy = DUAL  # bounds have changed since the last solve; from then on, only columns come
+        while self._run(strategy, should_stop):
+            strategy = PRIMAL
+            solution = self._highs.getSolution()
+            self.values, self.objective = np.array(solution.col_value), self._highs.getObjectiveValue()
+            duals = np.array(solution.row_dual)
+            prices, rents = np.maximum(duals[: self._kinds], 0), -duals[self._kinds : self._kinds + len(self._cells)]
+            ceilings, patterns = self._shop.price(self._cells, prices, self.most_pieces)
+            yield make_cut(self._shop, prices, ceilings)
+            self._forget_idle_patterns(solution)
+            if not self.add_patterns(self._improving(prices, rents, patterns)):
+                self.solved = True
+                return
+
+    def _improving(self, prices: Floats, rents: Floats, patterns: Sequence[Pattern]) -> list[Tagged]:
+        """The dearest patterns tend to want the same few kinds, so price again without those, to add more at once."""
+        found: list[Tagged] = []
+        left = prices.tolist()
+        for _ in range(1 + self._kinds // KINDS_PER_EXTRA_PRICING):
+            gains = [sum(left[kind] * pieces for kind, pieces in pattern) for pattern in patterns] - rents
+            best = [cell for cell in np.argsort(-gains)[: 10 + self._kinds // 8].tolist() if gains[cell] > TOLERANCE]
+            if not best:
+                break
+            found += [(cell, patterns[cell]) for cell in best]
+            if len(found) > self._kinds // 2:
+                break
+            for cell in best:
+                for kind, _pieces in patterns[cell]:
+                    left[kind] = 0.0
+            _, patterns = self._shop.price(self._cells, np.array(left), self.most_pieces)
+        return found
+
+    def _forget_idle_patterns(self, solution: highspy.HighsSolution) -> None:
+        keep = 200 + 3 * self._kinds + len(self._cells)
+        if len(self._patterns) < 2 * keep:
+            return
+        first = self._highs.getNumCol() - len(self._patterns)
+        reduced_costs = np.array(solution.col_dual)[first:]
+        idle = np.sort(np.argsort(reduced_costs)[keep:])
+        idle = idle[reduced_costs[idle] > TOLERANCE]
+        self._highs.deleteCols(len(idle), (idle + first).astype(np.int32))
+        self._known.difference_update(self._patterns[at] for at in idle)
+        self._patterns = [tagged for tagged in self._patterns if tagged in self._known]
+        self.values = np.delete(self.values, idle + first)
+
+    def _run(self, strategy: int, should_stop: ShouldStop) -> bool:
+        self._highs.setOptionValue("simplex_strategy", strategy)
+        seconds = SLICE_SECONDS
+        while not should_stop():
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
+            self._highs.run()
+            status = self._highs.getModelStatus()
+            if status != highspy.HighsModelStatus.kTimeLimit:
+                return status == highspy.HighsModelStatus.kOptimal
+            seconds = min(2 * seconds, 4 * SLICE_SECONDS)
+        return False
+
+    def _add_rows(self, low: Floats, high: Floats) -> None:
+        nothing = np.zeros(0, np.int32)
+        self._highs.addRows(len(low), low, high, 0, nothing, nothing, np.zeros(0))
+
+    def _add_column(self, cost: float, low: float, entries: Sequence[tuple[int, float]]) -> None:
+        rows, values = zip(*entries, strict=True)
+        self._highs.addCol(cost, low, INFINITY, len(rows), np.array(rows, np.int32), np.array(values, float))
