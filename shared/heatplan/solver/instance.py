@@ -59,7 +59,7 @@ class Instance:
 
     def tonne_hours(self) -> Floats:
         """What a piece of each kind takes of a furnace: the natural price where no LP has given one."""
-        return self.shop.kinds[:, WEIGHT].astype(float) * self.shop.kinds[:, DURATION]
+        return np.asarray(self.shop.kinds[:, WEIGHT].astype(float) * self.shop.kinds[:, DURATION])
 
     def ticks_of(self, pattern: Pattern, furnace_class: int) -> int:
         """How long a load keeps a furnace busy."""

@@ -76,7 +76,7 @@ class Master:
         return tree
 
     def model(self, deadline: int) -> Model:
-        """The first variables are the cumulative counts. It prefers room in the loads, which makes them easy to fill."""
+        """The first variables are the cumulative counts. It prefers room in the loads, for easy filling."""
         model = Model()
         for most in self._most_loads(deadline).tolist():
             model.add_variable(high=most)
@@ -98,7 +98,8 @@ class Master:
         classes = self.cells.instance.classes
         hours = np.array([max(0, deadline - own.opens) for own in classes])[self.cells.furnace_class]
         members = np.array([len(own.members) for own in classes], float)[self.cells.furnace_class]
-        return np.minimum(members * (hours // self.cells.ticks), self.cells.instance.shop.quantity.sum())
+        most: Floats = members * (hours // self.cells.ticks)
+        return np.minimum(most, float(self.cells.instance.shop.quantity.sum()))
 
     def _hours_rows(self, deadline: int) -> Iterator[tuple[Row, int]]:
         for index, own in enumerate(self.cells.instance.classes):

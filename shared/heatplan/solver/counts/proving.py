@@ -42,7 +42,7 @@ class _Prover:
         self._effort = 2
 
     def settle(self, deadline: int) -> Stage:
-        """Solve the master and examine its counts, until it has none, they make a schedule, or something is too hard."""
+        """Examine the master's counts until there are none, they make a schedule, or it gets too hard."""
         master, best, run = self._master, self._best, self._best.run
 
         def is_overtaken() -> bool:

@@ -37,13 +37,13 @@ class Shop:
     def admits(self, furnace_class: int) -> NDArray[np.bool_]:
         """Which kinds a furnace of this class can treat."""
         small_enough = (self.kinds[:, :DURATION] <= self.room[furnace_class]).all(axis=1)
-        return np.logical_and(small_enough, self.allowed[self.kinds[:, GROUP], furnace_class])
+        return np.asarray(small_enough & self.allowed[self.kinds[:, GROUP], furnace_class], bool)
 
     def holders(self, pattern: Pattern) -> NDArray[np.bool_]:
         """Which furnace classes can run this load."""
         kinds, pieces = np.array(pattern).T
         small_enough = (pieces @ self.kinds[kinds, :DURATION] <= self.room).all(axis=1)
-        return np.logical_and(small_enough, self.allowed[self.kinds[kinds, GROUP]].all(axis=0))
+        return np.asarray(small_enough & self.allowed[self.kinds[kinds, GROUP]].all(axis=0), bool)
 
     def construct(self, classes: Ints, opens: Floats, turnaround: Floats, most_loads: int) -> list[Tagged] | None:
         """Greedy loads for furnaces of these classes, or None if there would be too many."""

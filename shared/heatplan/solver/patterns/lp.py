@@ -26,7 +26,7 @@ class PatternLP:
     def __init__(self, shop: Shop, cells: Ints, *, shortfall_cost: float, least_shortfall: float) -> None:
         self._shop, self._cells = shop, cells
         self._kinds = kinds = len(self._shop.quantity)
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.silent()
         self._highs.setOptionValue("presolve", "off")
         self._highs.setOptionValue("threads", 1)

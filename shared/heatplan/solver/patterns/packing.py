@@ -17,6 +17,7 @@ class PackingLP(PatternLP):
     def tightest_cut(self, counts: Ints, should_stop: ShouldStop) -> Cut | None:
         """The cut that these counts break the most, or come nearest to breaking."""
         rows = np.arange(self._kinds, self._kinds + len(counts), dtype=np.int32)
-        self._highs.changeRowsBounds(len(rows), rows, np.full(len(rows), -INFINITY), counts.astype(float))
+        lows, highs = np.full(len(rows), -INFINITY), counts.astype(float)
+        self._highs.changeRowsBounds(len(rows), rows, lows, highs)  # type: ignore[attr-defined]  # not in the stubs
         cuts = (cut for cut in self.generate(should_stop) if cut.demand > 0)
         return min(cuts, key=lambda cut: cut.slack(counts) / cut.demand, default=None)

@@ -1,0 +1,90 @@
+"""The kernels that fill loads, against plain enumeration."""
+
+import itertools
+import random
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from heatplan.solver.kernels.shop import DURATION, GROUP, MAX_DURATION, RECIPE, UNLIMITED, Shop
+
+
+def random_shop(seed):
+    """Odd seeds have weights too fine for a table. Every third has further limits, recipes and eligibility."""
+    draw = random.Random(seed)
+    scale, rules = (1_000_003 if seed % 2 else 1), seed % 3 == 0
+    kinds = []
+    for _ in range(draw.randint(1, 5)):
+        weight, duration = draw.randint(scale, 9 * scale), draw.randint(1, 4)
+        longest = duration + draw.randint(0, 2) if rules else UNLIMITED
+        kinds.append((weight, draw.randint(0, 4), 1, duration, longest, draw.randint(0, rules), draw.randint(0, rules)))
+    kinds.sort(key=lambda kind: (kind[RECIPE], kind[DURATION]))
+    further = (draw.randint(4, 9), draw.randint(1, 4)) if rules else (UNLIMITED, UNLIMITED)
+    room = [(draw.randint(9 * scale, 25 * scale), *further), (draw.randint(scale, 12 * scale), UNLIMITED, UNLIMITED)]
+    quantity = [draw.randint(1, 4) for _ in kinds]
+    shop = Shop(*(np.array(rows, np.int64) for rows in (kinds, quantity, room, [[1, 1], [1, 0]])))
+    levels = {(kind[RECIPE], kind[DURATION]): index for index, kind in enumerate(kinds)}
+    cells = np.array([(own, leader) for leader in levels.values() for own in (0, 1)], np.int64)
+    return shop, cells, np.array([draw.choice([0, draw.random(), draw.random()]) for _ in kinds], float)
+
+
+def all_patterns(shop, cell):
+    own, level = cell[0], shop.kinds[cell[1]]
+    most = [
+        quantity
+        if kind[RECIPE] == level[RECIPE]
+        and kind[DURATION] <= level[DURATION] <= kind[MAX_DURATION]
+        and shop.allowed[kind[GROUP], own]
+        else 0
+        for kind, quantity in zip(shop.kinds, shop.quantity, strict=True)
+    ]
+    choices = itertools.product(*(range(count + 1) for count in most))
+    return {pieces for pieces in choices if (pieces @ shop.kinds[:, :DURATION] <= shop.room[own]).all()}
+
+
+def dense(shop, pattern):
+    return tuple(dict(pattern).get(kind, 0) for kind in range(len(shop.kinds)))
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_pricing_finds_each_cells_dearest_pattern(seed):
+    shop, cells, prices = random_shop(seed)
+    for cell, ceiling, pattern in zip(cells, *shop.price(cells, prices), strict=True):
+        possible = all_patterns(shop, cell)
+        dearest = max(pieces @ prices for pieces in possible)
+        assert dense(shop, pattern) in possible
+        assert dense(shop, pattern) @ prices == pytest.approx(dearest)
+        assert ceiling == pytest.approx(dearest, rel=1e-11)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_listing_gives_exactly_the_full_patterns_above_the_floor(seed):
+    shop, cells, prices = random_shop(seed)
+    floors = shop.price(cells, prices)[0] * 0.61 - 1e-9
+    expected = Counter()
+    for index, cell in enumerate(cells):
+        possible = all_patterns(shop, cell)
+        for pieces in possible:
+            is_full = not any(tuple(more) in possible for more in pieces + np.eye(len(pieces), dtype=int))
+            if is_full and pieces @ prices >= floors[index]:
+                expected[index, pieces] += 1
+    listed = shop.full_patterns(cells, prices, floors, expected.total())
+    assert Counter((cell, dense(shop, pattern)) for cell, pattern in listed) == expected
+    assert shop.full_patterns(cells, prices, floors, expected.total() - 1) is None
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_packing_refills_emptied_greedy_loads_with_every_piece(seed):
+    shop, cells, _ = random_shop(seed)
+    greedy = shop.construct(np.array([0, 1]), np.zeros(2), np.zeros(2), 100)
+    empty = [
+        (next(at for at, cell in enumerate(cells) if cell[0] == own and cell[1] >= pattern[-1][0]), ())
+        for own, pattern in greedy
+    ]
+    prices = (shop.kinds[:, 0] * shop.kinds[:, DURATION]).astype(float)
+    packed = shop.pack(cells, empty, prices, steps=100_000, seed=seed, should_stop=lambda: False)
+    assert [cell for cell, _ in packed] == [cell for cell, _ in empty]
+    assert all(dense(shop, pattern) in all_patterns(shop, cells[cell]) for cell, pattern in packed)
+    assert list(sum(np.array(dense(shop, pattern)) for _, pattern in packed)) == list(shop.quantity)
+    assert shop.pack(cells, [], prices, steps=100, seed=seed, should_stop=lambda: False) is None
