@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal, localcontext
+from heapq import nsmallest
 
 from heatplan.numbers import EXACT, ZERO
 from heatplan.problem import Problem
@@ -12,46 +13,50 @@ from heatplan.solver.summary import Plan
 
 _DEALING_ROUNDS = 3
 
-_Shift = Sequence[Load]  # what one furnace does in one part
 
-
-def join(problem: Problem, plans: Sequence[Plan]) -> Plan:
-    joined = {}
-    with localcontext(EXACT):
-        for furnaces in _interchangeable_furnaces(problem):
-            shifts = [[plan.get(furnace, ()) for furnace in furnaces] for plan in plans]
-            _deal_evenly(shifts)
-            for place, furnace in enumerate(furnaces):
-                joined[furnace] = tuple(_one_after_another([part[place] for part in shifts]))
-    return joined
-
-
-def _interchangeable_furnaces(problem: Problem) -> list[list[str]]:
+def interchangeable_furnaces(problem: Problem) -> list[list[str]]:
     by_capacity = defaultdict(list)
     for furnace in problem.furnaces:
         by_capacity[furnace.capacity].append(furnace.id)
     return list(by_capacity.values())
 
 
-def _deal_evenly(parts: list[list[_Shift]]) -> None:
-    """Give each part's longest shift to the furnace with the least other work. That never lengthens the whole."""
-    totals = [sum(map(_length, shifts), ZERO) for shifts in zip(*parts, strict=True)]
+def join(problem: Problem, plans: Sequence[Plan]) -> Plan:
+    joined: dict[str, list[Load]] = {furnace.id: [] for furnace in problem.furnaces}
+    with localcontext(EXACT):
+        for furnaces in interchangeable_furnaces(problem):
+            for plan in _dealt_evenly(plans, furnaces):
+                for furnace, loads in plan.items():
+                    joined[furnace].extend(_delayed(loads, _end(joined[furnace])))
+    return joined
+
+
+def _dealt_evenly(plans: Sequence[Plan], furnaces: Sequence[str]) -> list[Plan]:
+    """The plans' work on these equal furnaces, with the most of each part where the other parts have the least.
+
+    Dealing one part again in this way never lengthens the whole.
+    """
+    totals = dict.fromkeys(furnaces, ZERO)
+    dealt: list[Plan] = [{id_: loads for id_, loads in plan.items() if loads and id_ in totals} for plan in plans]
+
+    def count(plan: Plan, sign: int) -> None:
+        for furnace, loads in plan.items():
+            totals[furnace] += sign * _end(loads)
+
+    for plan in dealt:
+        count(plan, +1)
     for _ in range(_DEALING_ROUNDS):
-        for shifts in parts:
-            others = [total - _length(shift) for total, shift in zip(totals, shifts, strict=True)]
-            least_busy_first = sorted(range(len(shifts)), key=others.__getitem__)
-            for place, shift in zip(least_busy_first, sorted(shifts, key=_length, reverse=True), strict=True):
-                shifts[place] = shift
-                totals[place] = others[place] + _length(shift)
+        for place, plan in enumerate(dealt):
+            count(plan, -1)
+            least_busy = nsmallest(len(plan), furnaces, key=totals.__getitem__)
+            dealt[place] = dict(zip(least_busy, sorted(plan.values(), key=_end, reverse=True), strict=True))
+            count(dealt[place], +1)
+    return dealt
 
 
-def _length(shift: _Shift) -> Decimal:
-    return shift[-1].end if shift else ZERO
+def _end(loads: Sequence[Load]) -> Decimal:
+    return loads[-1].end if loads else ZERO
 
 
-def _one_after_another(shifts: Sequence[_Shift]) -> Iterator[Load]:
-    free = ZERO
-    for shift in shifts:
-        for load in shift:
-            yield replace(load, start=free + load.start, end=free + load.end) if free else load
-        free += _length(shift)
+def _delayed(loads: Sequence[Load], hours: Decimal) -> Iterator[Load]:
+    return (replace(load, start=hours + load.start, end=hours + load.end) for load in loads)

@@ -22,6 +22,7 @@ from heatplan.solver.makespans import Makespans, common_step
 from heatplan.solver.run import Plan, Run
 
 _MOST_VARIABLES = 200_000  # the solvers need about a gigabyte for this many, and hardly get past the first LP
+_FEW_VARIABLES = 300  # up to here, plain branching is quicker than cuts and heuristics
 _MOST_UNITS = 100_000  # in a capacity or a makespan: with more, a solver's tolerance could hide a whole unit
 _BOUND_TOLERANCE = 0.01  # units
 
@@ -66,6 +67,7 @@ def _solve(run: Run, makespans: Makespans, round_weight: Rounding) -> bool:
         start=slots.values_from(run.plan),
         on_solution=offer,
         on_bound=raise_bound,
+        light=slots.model.variable_count <= _FEW_VARIABLES,
     )
     return outcome.values is None or slots.plan_from(outcome.values) is not None
 

@@ -11,7 +11,7 @@ from heatplan.request import Options
 from heatplan.schedule import Part, Progress, StopReason
 from heatplan.solver import summary
 from heatplan.solver.engine import bound_quickly, greedy_plan
-from heatplan.solver.joining import join
+from heatplan.solver.joining import interchangeable_furnaces, join
 from heatplan.solver.run import Engine, Plan, Run
 from heatplan.solver.splitting import Quantities, split
 
@@ -45,6 +45,8 @@ class _Strategy:
         self._unjoined = True  # some part has a plan that the run has not been offered
 
         self._products = {product.id: product for product in run.problem.products}
+        equals = interchangeable_furnaces(run.problem)
+        self._rank_among_equals = {id_: rank for ids in equals for rank, id_ in enumerate(ids)}
         self._quantities = split(run.problem, options)
         self._subproblems: dict[frozenset[tuple[str, int]], _Subproblem] = {}
         self._parts = {name: self._subproblem_for(quantities) for name, quantities in self._quantities.items()}
@@ -78,6 +80,10 @@ class _Strategy:
             products = tuple(replace(self._products[id_], quantity=quantity) for id_, quantity in pieces)
             problem = replace(self._run.problem, products=products)
             area_bound = summary.area_bound(problem)
+            # A part has no use for more equal furnaces than pieces. Leaving them out makes small parts cheap.
+            most = sum(quantities.values())
+            furnaces = tuple(furnace for furnace in problem.furnaces if self._rank_among_equals[furnace.id] < most)
+            problem = replace(problem, furnaces=furnaces)
             plan = greedy_plan(problem, self._run.limits) if pieces else {}
             ending: StopReason | None = "optimal" if summary.makespan(plan) == area_bound else None
             self._subproblems[key] = _Subproblem(problem, plan, area_bound, area_bound, ending)
