@@ -27,6 +27,8 @@ class Limits:
     products: int = 20_000
     pieces: int = 1_000_000
     loads: int = 100_000
+    downtime: int = 50_000  # stops, of all furnaces together
+    changeovers: int = 100_000
     periods: int = 100
     number: int = 10**9
     time_limit: int = 4 * 60 * 60  # seconds

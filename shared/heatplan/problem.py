@@ -2,8 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
+
+from heatplan.numbers import ONE, ZERO
+from heatplan.schedule import Item
+
+
+@dataclass(frozen=True)
+class Downtime:
+    start: Decimal
+    end: Decimal
 
 
 @dataclass(frozen=True)
@@ -12,6 +22,13 @@ class Furnace:
     capacity: Decimal
     _: KW_ONLY
     name: str | None = None
+    area: Decimal | None = None
+    max_pieces: int | None = None
+    available_from: Decimal = ZERO
+    downtime: tuple[Downtime, ...] = ()
+    recipe: str | None = None  # what it is set up for at the start
+    turnaround: Decimal = ZERO
+    hourly_cost: Decimal = ONE
     metadata: Mapping[str, Any] | None = field(default=None, hash=False)
 
 
@@ -23,13 +40,59 @@ class Product:
     quantity: int = 1
     _: KW_ONLY
     name: str | None = None
+    recipe: str | None = None
+    max_duration: Decimal | None = None
+    furnaces: tuple[str, ...] | None = None  # None: any
+    release: Decimal = ZERO
+    due: Decimal | None = None
+    priority: Decimal = ONE
+    area: Decimal = ZERO
     metadata: Mapping[str, Any] | None = field(default=None, hash=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Changeover:
+    """A side that is None matches any recipe other than the one on the opposite side."""
+
+    from_recipe: str | None = None
+    to_recipe: str | None = None
+    duration: Decimal = ZERO
+    cost: Decimal = ZERO
+
+
+@dataclass(frozen=True)
+class FixedLoad:
+    """A load that is done or promised."""
+
+    furnace: str
+    start: Decimal
+    items: tuple[Item, ...]
+    _: KW_ONLY
+    end: Decimal | None = None  # None: after its longest piece
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    """The weight of each term."""
+
+    makespan: Decimal = ZERO
+    running_cost: Decimal = ZERO
+    tardiness: Decimal = ZERO
+    late_pieces: Decimal = ZERO
+    changeover_cost: Decimal = ZERO
 
 
 @dataclass(frozen=True)
 class Problem:
     furnaces: tuple[Furnace, ...]
     products: tuple[Product, ...]
+    _: KW_ONLY
+    changeovers: tuple[Changeover, ...] = ()
+    fixed_loads: tuple[FixedLoad, ...] = ()
+    now: Decimal = ZERO
+    horizon: Decimal | None = None
+    start: datetime | None = None  # when hour 0 is, with its offset
+    objective: Objective = Objective(makespan=ONE)
 
     @property
     def ordered_products(self) -> tuple[Product, ...]:

@@ -1,7 +1,10 @@
 """The request as a document."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import MISSING, fields, replace
+from datetime import datetime
+from decimal import Decimal
+from functools import cache
 from itertools import chain
 from typing import Any, get_args
 
@@ -11,40 +14,82 @@ from heatplan.formats.consistency import inconsistencies
 from heatplan.formats.faults import refuse
 from heatplan.formats.fields import Choice, Float, Id, Many, Metadata, Number, Text, Whole
 from heatplan.formats.schema import StrictSchema, about
+from heatplan.formats.times import Time, Timestamp, counting_from, start_in
 from heatplan.limits import MAX_SEED, MAX_THREADS, Limits
-from heatplan.problem import Furnace, Problem, Product
+from heatplan.problem import Changeover, Downtime, FixedLoad, Furnace, Objective, Problem, Product
 from heatplan.request import Formulation, Options, Request, SolverName, Strategy
+from heatplan.schedule import Item
 
-# Shop-floor rules that no solver honours yet. Ignoring one would give a schedule that cannot be run.
-_NOT_SUPPORTED = {
-    "request": ("changeovers", "fixed_loads", "now", "horizon", "start", "objective"),
-    "furnace": ("area", "max_pieces", "available_from", "downtime", "recipe", "turnaround", "hourly_cost"),
-    "product": ("recipe", "max_duration", "furnaces", "release", "due", "priority", "area"),
-}
-
+_KEYS = {"from_recipe": "from", "to_recipe": "to"}  # where a document's name is not one that Python allows
 _DEFAULT = Options()
 _NAME = about("A name for people to read.")
 _METADATA = about("Any object of your own. It is kept with the request and has no effect on the schedule.")
 
 
-class FurnaceSchema(StrictSchema):
-    not_supported = _NOT_SUPPORTED["furnace"]
+class DowntimeSchema(StrictSchema):
+    start = Time(required=True, metadata=about("When the furnace stops."))
+    end = Time(required=True, metadata=about("When it can be used again. If this is the start, no load may span it."))
 
+
+class FurnaceSchema(StrictSchema):
     id = Id(required=True, metadata=about("Unique among the furnaces. A whole number is taken as its text."))
     name = Text(metadata=_NAME)
     capacity = Number(required=True, positive=True, metadata=about("The most that a load may weigh. Greater than 0."))
+    area = Number(positive=True, metadata=about("The hearth area that a load may take."))
+    max_pieces = Whole(minimum=1, metadata=about("The most pieces that a load may hold."))
+    available_from = Time(metadata=about("No setup begins earlier."))
+    downtime = Many(Nested(DowntimeSchema), limit="downtime", metadata=about("Stops that no setup or load overlaps."))
+    recipe = Id(metadata=about("What it is set up for at the start."))
+    turnaround = Number(minimum=0, metadata=about("Hours of setup before every load.", default=0))
+    hourly_cost = Number(minimum=0, metadata=about("Of an hour with a load in it.", default=1))
     metadata = Metadata(metadata=_METADATA)
 
 
 class ProductSchema(StrictSchema):
-    not_supported = _NOT_SUPPORTED["product"]
-
     id = Id(required=True, metadata=about("Unique among the products. A whole number is taken as its text."))
     name = Text(metadata=_NAME)
     weight = Number(required=True, positive=True, metadata=about("Of one piece, in the unit of the capacities."))
     duration = Number(required=True, positive=True, metadata=about("Hours that a piece needs in a furnace."))
     quantity = Whole(minimum=0, metadata=about("Pieces ordered. May be 0.", default=1))
+    recipe = Id(metadata=about("A load holds one recipe. Products with none share only with each other."))
+    max_duration = Number(positive=True, metadata=about("The longest load that a piece tolerates, in hours."))
+    furnaces = Many(Id(), limit="furnaces", metadata=about("The ids of those that may treat it. By default, all."))
+    release = Time(metadata=about("No load with it starts earlier."))
+    due = Time(metadata=about("When it should be out. May lie in the past."))
+    priority = Number(minimum=0, metadata=about("The weight of each late piece.", default=1))
+    area = Number(minimum=0, metadata=about("The hearth area of one piece.", default=0))
     metadata = Metadata(metadata=_METADATA)
+
+
+class ChangeoverSchema(StrictSchema):
+    from_recipe = Id(data_key="from", metadata=about("The recipe before. If absent, any other than `to`."))
+    to_recipe = Id(data_key="to", metadata=about("The recipe after. If absent, any other than `from`."))
+    duration = Number(minimum=0, metadata=about("Hours of setup, on top of the turnaround.", default=0))
+    cost = Number(minimum=0, metadata=about("What it adds to `changeover_cost`.", default=0))
+
+
+class FixedItemSchema(StrictSchema):
+    product = Id(required=True, metadata=about("The product's id."))
+    quantity = Whole(required=True, minimum=1, metadata=about("Pieces of it in this load."))
+
+
+class FixedLoadSchema(StrictSchema):
+    furnace = Id(required=True, metadata=about("The furnace's id."))
+    start = Time(required=True, may_be_past=False, metadata=about("When the load starts, at hour 0 or later."))
+    end = Time(metadata=about("By default, the start plus the longest duration in the load."))
+    items = Many(
+        Nested(FixedItemSchema), required=True, limit="products", allow_empty=False, metadata=about("What it holds.")
+    )
+
+
+class ObjectiveSchema(StrictSchema):
+    """The weight of each term. One that is not named weighs 0."""
+
+    makespan = Number(minimum=0, metadata=about("Weighs the end of the last load."))
+    running_cost = Number(minimum=0, metadata=about("Weighs the sum of load length × `hourly_cost`."))
+    tardiness = Number(minimum=0, metadata=about("Weighs the sum over late pieces of priority × hours late."))
+    late_pieces = Number(minimum=0, metadata=about("Weighs the sum over late pieces of priority."))
+    changeover_cost = Number(minimum=0, metadata=about("Weighs the cost of the changeovers made."))
 
 
 class OptionsSchema(StrictSchema):
@@ -86,8 +131,6 @@ class OptionsSchema(StrictSchema):
 
 
 class RequestSchema(StrictSchema):
-    not_supported = _NOT_SUPPORTED["request"]
-
     name = Text(metadata=_NAME)
     plant = Id(metadata=about("Whose job this is."))
     furnaces = Many(
@@ -98,6 +141,12 @@ class RequestSchema(StrictSchema):
         metadata=about("The furnaces, which work side by side."),
     )
     products = Many(Nested(ProductSchema), required=True, limit="products", metadata=about("What is to be treated."))
+    changeovers = Many(Nested(ChangeoverSchema), limit="changeovers", metadata=about("Between recipes."))
+    fixed_loads = Many(Nested(FixedLoadSchema), limit="loads", metadata=about("Loads that are done or promised."))
+    now = Time(metadata=about("No setup of a new load begins earlier."))
+    horizon = Time(may_be_past=False, metadata=about("Every load ends by then."))
+    start = Timestamp(metadata=about("When hour 0 is, with an offset. Any time may then be such a timestamp."))
+    objective = Nested(ObjectiveSchema, metadata=about("What to minimise. By default, the makespan."))
     options = Nested(OptionsSchema, metadata=about("How to solve it."))
     metadata = Metadata(metadata=_METADATA)
 
@@ -105,27 +154,23 @@ class RequestSchema(StrictSchema):
 def load_request(document: Any, limits: Limits | None = None) -> Request:
     """Read a request, or raise InvalidInputError with all of its faults. The limits default to the environment's."""
     limits = limits or Limits.from_env()
-    values, faults = RequestSchema().read(document, limits)
+    with counting_from(start_in(document)):
+        values, faults = RequestSchema().read(document, limits)
     refuse(chain(faults, inconsistencies(values, limits)))
-    problem = Problem(
-        tuple(Furnace(**furnace) for furnace in values.pop("furnaces")),
-        tuple(Product(**product) for product in values.pop("products")),
-    )
+    problem = _problem(values)
     return Request(problem, _options(values.pop("options", {}), limits), **values)
 
 
 def dump_request(request: Request) -> dict[str, Any]:
-    """Write a request with its defaults filled in. Values are passed on unjudged, for `load_request` to check."""
-    return _present(
-        {
-            "name": request.name,
-            "plant": request.plant,
-            "furnaces": _dump(request.problem.furnaces),
-            "products": _dump(request.problem.products),
-            "options": _dump(request.options),
-            "metadata": request.metadata,
-        }
-    )
+    """Write a request with all its options, and the rules that it uses. Values are left for `load_request` to judge."""
+    document = {
+        "name": request.name,
+        "plant": request.plant,
+        **_dump(request.problem),
+        "options": _dump(request.options),
+        "metadata": request.metadata,
+    }
+    return {key: value for key, value in document.items() if value is not None}
 
 
 def with_options(document: Any, overrides: Mapping[str, Any]) -> Any:
@@ -147,15 +192,53 @@ def _options(values: dict[str, Any], limits: Limits) -> Options:
     return replace(defaults, **values)
 
 
+def _problem(values: dict[str, Any]) -> Problem:
+    """Takes the problem's fields out of `values`."""
+    furnaces, products = values.pop("furnaces"), values.pop("products")
+    for furnace in furnaces:
+        if "downtime" in furnace:
+            furnace["downtime"] = tuple(Downtime(**stop) for stop in furnace["downtime"])
+    for product in products:
+        if "furnaces" in product:
+            product["furnaces"] = tuple(product["furnaces"])
+    rules = {key: values.pop(key) for key in ("now", "horizon", "start") if key in values}
+    if "objective" in values:
+        rules["objective"] = Objective(**values.pop("objective"))
+    return Problem(
+        tuple(Furnace(**furnace) for furnace in furnaces),
+        tuple(Product(**product) for product in products),
+        changeovers=tuple(
+            Changeover(from_recipe=rule.pop("from", None), to_recipe=rule.pop("to", None), **rule)
+            for rule in values.pop("changeovers", ())
+        ),
+        fixed_loads=tuple(
+            FixedLoad(items=tuple(Item(**item) for item in load.pop("items")), **load)
+            for load in values.pop("fixed_loads", ())
+        ),
+        **rules,
+    )
+
+
 def _dump(value: Any) -> Any:
-    if isinstance(value, Furnace | Product):
-        return _present(vars(value))
-    if isinstance(value, Options):
-        return {key: _dump(option) for key, option in _present(vars(value)).items()}
     if isinstance(value, list | tuple):
         return [_dump(each) for each in value]
-    return value
+    if isinstance(value, datetime):
+        return value.isoformat()
+    if isinstance(value, Item):
+        return {"product": value.product, "quantity": value.quantity}
+    if not isinstance(value, Options | Problem | Furnace | Product | Downtime | Changeover | FixedLoad | Objective):
+        return value
+    unwritten = _unwritten(type(value))
+    return {
+        _KEYS.get(key, key): each if isinstance(each, Decimal | str | int) else _dump(each)
+        for key, each in vars(value).items()
+        if each is not None and (key not in unwritten or each != unwritten[key])
+    }
 
 
-def _present(values: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: value for key, value in values.items() if value is not None}
+@cache
+def _unwritten(model: Any) -> dict[str, Any]:
+    """The defaults of rules, which would only clutter a request that does not use them."""
+    if model is Options:
+        return {}
+    return {each.name: each.default for each in fields(model) if each.kw_only and each.default is not MISSING}

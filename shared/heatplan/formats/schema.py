@@ -21,7 +21,6 @@ class StrictSchema(Schema):
     """Loads one object into a dict. Schema hooks such as `post_load` are not run."""
 
     optional: ClassVar[tuple[str, ...]] = ()  # inherited fields that this schema does not require
-    not_supported: ClassVar[tuple[str, ...]] = ()  # fields that are refused by name, not as misspelt
 
     def on_bind_field(self, field_name: str, field_obj: fields.Field[Any]) -> None:
         if field_name in self.optional:
@@ -46,9 +45,9 @@ class StrictSchema(Schema):
         values: dict[str, Any] = {}
         messages: dict[Any, Any] = {}
         for key, value in data.items():
-            field = self.load_fields.get(key)
+            field = self._fields_by_key.get(key)
             if field is None:
-                if len(messages) <= MAX_FAULTS and not (value is None and key in self.not_supported):
+                if len(messages) <= MAX_FAULTS:
                     messages[key] = [self._explain_unknown(key)]
             elif value is not None or (field.required and field.allow_none):
                 try:
@@ -63,12 +62,14 @@ class StrictSchema(Schema):
         return values
 
     @cached_property
+    def _fields_by_key(self) -> dict[str, fields.Field[Any]]:
+        return {field.data_key or name: field for name, field in self.load_fields.items()}
+
+    @cached_property
     def _required(self) -> tuple[str, ...]:
-        return tuple(key for key, field in self.load_fields.items() if field.required)
+        return tuple(key for key, field in self._fields_by_key.items() if field.required)
 
     def _explain_unknown(self, key: object) -> str:
-        if key in self.not_supported:
-            return "is not supported yet"
-        if meant := nearest(str(key), self.load_fields):
+        if meant := nearest(str(key), self._fields_by_key):
             return f"unknown field; did you mean {meant!r}?"
-        return f"unknown field; the known ones are {', '.join(self.load_fields)}"
+        return f"unknown field; the known ones are {', '.join(self._fields_by_key)}"
