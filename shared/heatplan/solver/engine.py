@@ -36,7 +36,7 @@ def optimise(run: Run) -> None:
     run.raise_bound(instance.hours(simple_bound(instance)))
     run.offer(instance.plan(_construct(instance, run.limits)))
     best = Incumbent(instance, run)
-    if run.done() or sum(instance.ends(best.layout)) > _MOST_TICKS:
+    if run.done() or best.makespan * len(best.layout) > _MOST_TICKS:
         return
     cells = _cells_if_few(instance)
     master = Master(cells) if cells is not None and len(cells) <= _MASTER_CELLS else None

@@ -13,7 +13,7 @@ class Incumbent:
     def __init__(self, instance: Instance, run: Run) -> None:
         assert run.plan is not None
         self.instance, self.run = instance, run
-        self.layout = instance.layout(run.plan[furnace.id] for furnace in instance.problem.furnaces)
+        self.layout = instance.layout(run.plan)
         self._rank = self._rank_of(self.layout)
         self._lock = threading.Lock()
 
@@ -41,4 +41,11 @@ class Incumbent:
 
     def _rank_of(self, layout: Layout) -> tuple[int, int]:
         hours = sum(self.instance.durations[pattern[-1][0]] for patterns in layout for pattern in patterns)
-        return max(self.instance.ends(layout)), hours
+        return max(self._ends(layout)), hours
+
+    def _ends(self, layout: Layout) -> list[int]:
+        instance = self.instance
+        return [
+            instance.classes[own].opens + sum(instance.ticks_of(pattern, own) for pattern in loads) if loads else 0
+            for own, loads in zip(instance.class_of.tolist(), layout, strict=True)
+        ]

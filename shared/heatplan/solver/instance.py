@@ -3,58 +3,58 @@
 Nothing is rounded. Each unit is the greatest common divisor of what is measured in it.
 """
 
+import heapq
+import itertools
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
 import numpy as np
 
-from heatplan.numbers import EXACT, PLACES
-from heatplan.problem import Problem, Product
+from heatplan.numbers import EXACT, PLACES, ZERO
+from heatplan.problem import Furnace, Problem, Product
 from heatplan.schedule import Item, Load
 from heatplan.solver.kernels.library import Floats
 from heatplan.solver.kernels.shop import DURATION, UNLIMITED, WEIGHT, Pattern, Shop
+from heatplan.solver.outlook import Outlook
+from heatplan.solver.summary import Plan
 
-Layout = list[list[Pattern]]  # the loads of each furnace, in the problem's order of furnaces
+Layout = list[list[Pattern]]  # each furnace's new loads in time order, in the problem's order of furnaces
 
 
 @dataclass(frozen=True)
 class FurnaceClass:
+    """Furnaces that take the same loads, on the same terms. Their downtime, recipes and fixed loads may differ."""
+
     members: tuple[int, ...]
     opens: int
     turnaround: int
+    hourly_cost: Decimal  # zero where the objective ignores it
 
 
 class Instance:
-    """A *kind* is a set of alike products. Times are in ticks."""
+    """A *kind* is a set of alike products. Times are in ticks. It needs a problem with some piece left to schedule."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        alike: dict[tuple[int, int], list[Product]] = defaultdict(list)
-        for product in problem.ordered_products:
-            alike[millionths(product.duration), millionths(product.weight)].append(product)
-        keys = sorted(alike)
-        self._products = [alike[key] for key in keys]
-        self._tick = math.gcd(*(duration for duration, _ in keys))
-        weight_unit = math.gcd(*(weight for _, weight in keys))
+        self.outlook = outlook = Outlook(problem)
+        self._tick = _common_unit(_times(outlook))
+        self._weight_unit = _common_unit(product.weight for product in outlook.products)
+        self._area_unit = _common_unit(product.area for product in outlook.products)
+        self.horizon = UNLIMITED if problem.horizon is None else self.ticks_within(problem.horizon)
+        named = {product.recipe for product in problem.products} | {furnace.recipe for furnace in problem.furnaces}
+        self.recipes: list[str | None] = [None, *sorted(name for name in named if name is not None)]
 
-        members: dict[int, list[int]] = defaultdict(list)
-        for index, furnace in enumerate(problem.furnaces):
-            members[millionths(furnace.capacity) // weight_unit].append(index)
-        self.classes = [FurnaceClass(tuple(indices), 0, 0) for indices in members.values()]
+        groups = {ids: group for group, ids in enumerate(dict.fromkeys(p.furnaces for p in outlook.products))}
+        kinds, self.products = self._merge_products(groups)  # by kind; the first of each stands for all
+        room, allowed, self.classes = self._group_furnaces(groups)
         self.class_of = np.empty(len(problem.furnaces), np.int64)
-        for index, furnace_class in enumerate(self.classes):
-            self.class_of[list(furnace_class.members)] = index
-
-        kinds = [(weight // weight_unit, 0, 1, duration // self._tick, UNLIMITED, 0, 0) for duration, weight in keys]
-        self.shop = Shop(
-            kinds=np.array(kinds, np.int64),
-            quantity=np.array([sum(p.quantity for p in products) for products in self._products], np.int64),
-            room=np.array([(capacity, UNLIMITED, UNLIMITED) for capacity in members], np.int64),
-            allowed=np.ones((1, len(members)), np.int64),
-        )
+        for index, own in enumerate(self.classes):
+            self.class_of[list(own.members)] = index
+        quantity = [sum(product.quantity for product in products) for products in self.products]
+        self.shop = Shop(*(np.array(rows, np.int64) for rows in (kinds, quantity, room, allowed)))
         self.durations: list[int] = self.shop.kinds[:, DURATION].tolist()
 
     def tonne_hours(self) -> Floats:
@@ -62,47 +62,114 @@ class Instance:
         return np.asarray(self.shop.kinds[:, WEIGHT].astype(float) * self.shop.kinds[:, DURATION])
 
     def ticks_of(self, pattern: Pattern, furnace_class: int) -> int:
-        """How long a load keeps a furnace busy."""
+        """How long a load keeps a furnace busy, changeovers aside."""
         return self.durations[pattern[-1][0]] + self.classes[furnace_class].turnaround
-
-    def ends(self, layout: Layout) -> list[int]:
-        return [
-            self.classes[own].opens + sum(self.ticks_of(pattern, own) for pattern in loads) if loads else 0
-            for own, loads in zip(self.class_of.tolist(), layout, strict=True)
-        ]
 
     def hours(self, ticks: int) -> Decimal:
         return Decimal(ticks * self._tick).scaleb(-PLACES, EXACT)
 
     def ticks(self, hours: Decimal) -> int:
-        """Rounded up."""
+        """Rounded up. Every time that can decide when a new load starts, and every due time, is whole."""
         return math.ceil(EXACT.divide(hours.scaleb(PLACES, EXACT), self._tick))
 
-    def plan(self, layout: Layout) -> dict[str, list[Load]]:
-        """Give each load its times and its real products."""
-        stocks = [_Stock(products) for products in self._products]
+    def ticks_within(self, hours: Decimal) -> int:
+        return _millionths(hours) // self._tick
+
+    def plan(self, layout: Layout, starts: Sequence[Sequence[int]] | None = None) -> dict[str, list[Load]]:
+        """Give each load its real products and its times, and add the fixed loads.
+
+        Without `starts`, loads follow each other at once, which is right only where order does not matter.
+        """
+        stocks = [_Stock(products) for products in self.products]
+        weights = [products[0].weight for products in self.products]
         plan = {}
-        for furnace, own, patterns in zip(self.problem.furnaces, self.class_of.tolist(), layout, strict=True):
-            loads = plan[furnace.id] = list[Load]()
-            free = self.classes[own].opens
-            for pattern in patterns:
-                start = free + self.classes[own].turnaround
-                free += self.ticks_of(pattern, own)
-                items = tuple(item for kind, pieces in pattern for item in stocks[kind].draw(pieces))
-                weight = sum((self._products[kind][0].weight * pieces for kind, pieces in pattern), Decimal())
-                loads.append(Load(self.hours(start), self.hours(free), items, weight=weight))
+        for index, (furnace, patterns) in enumerate(zip(self.problem.furnaces, layout, strict=True)):
+            loads = [
+                Load(
+                    self.hours(start),
+                    self.hours(start + self.durations[pattern[-1][0]]),
+                    tuple(item for kind, pieces in pattern for item in stocks[kind].draw(pieces)),
+                    weight=sum((weights[kind] * pieces for kind, pieces in pattern), ZERO),
+                )
+                for pattern, start in zip(
+                    patterns, starts[index] if starts else self._starts(index, patterns), strict=True
+                )
+            ]
+            fixed = self.outlook.fixed[index]
+            plan[furnace.id] = list(heapq.merge(fixed, loads, key=lambda load: load.start)) if fixed else loads
         return plan
 
-    def layout(self, loads_by_furnace: Iterable[Sequence[Load]]) -> Layout:
-        kind_of = {product.id: kind for kind, products in enumerate(self._products) for product in products}
+    def layout(self, plan: Plan) -> Layout:
+        """The new loads of a valid plan."""
+        kind_of = {product.id: kind for kind, products in enumerate(self.products) for product in products}
 
         def pattern(load: Load) -> Pattern:
-            pieces: dict[int, int] = defaultdict(int)
+            pieces: Counter[int] = Counter()
             for item in load.items:
                 pieces[kind_of[item.product]] += item.quantity
             return tuple(sorted(pieces.items()))
 
-        return [[pattern(load) for load in loads] for loads in loads_by_furnace]
+        layout = []
+        for furnace, fixed in zip(self.problem.furnaces, self.outlook.fixed, strict=True):
+            taken = {(load.start, load.end) for load in fixed}
+            layout.append([pattern(load) for load in plan.get(furnace.id, ()) if (load.start, load.end) not in taken])
+        return layout
+
+    def _starts(self, furnace: int, patterns: Sequence[Pattern]) -> list[int]:
+        index = int(self.class_of[furnace])
+        own = self.classes[index]
+        lengths = (self.ticks_of(pattern, index) for pattern in patterns)
+        return list(itertools.accumulate(lengths, initial=own.opens + own.turnaround))[:-1]
+
+    def _merge_products(self, groups: dict[tuple[str, ...] | None, int]) -> tuple[list[list[int]], list[list[Product]]]:
+        recipes = {name: index for index, name in enumerate(self.recipes)}
+        longest = max(product.duration for product in self.outlook.products)
+        alike: dict[tuple[int | Decimal, ...], list[Product]] = defaultdict(list)
+        for p in self.outlook.products:
+            limit = (
+                UNLIMITED if p.max_duration is None or p.max_duration >= longest else self.ticks_within(p.max_duration)
+            )
+            urgency = () if p.due is None else (p.due, p.priority)
+            alike[
+                recipes[p.recipe], p.duration, p.weight, p.area, limit, groups[p.furnaces], p.release, *urgency
+            ].append(p)
+        keys = sorted(alike)
+        kinds = [
+            [
+                _millionths(weight) // self._weight_unit,
+                _millionths(area) // self._area_unit,
+                1,
+                _millionths(duration) // self._tick,
+                int(limit),
+                int(recipe),
+                int(group),
+            ]
+            for recipe, duration, weight, area, limit, group, *_ in keys
+        ]
+        return kinds, [alike[key] for key in keys]
+
+    def _group_furnaces(
+        self, groups: Iterable[tuple[str, ...] | None]
+    ) -> tuple[list[tuple[int, int, int]], list[tuple[bool, ...]], list[FurnaceClass]]:
+        eligible = [None if ids is None else set(ids) for ids in groups]
+        costs_count = bool(self.problem.objective.running_cost)
+        alike: dict[tuple[tuple[int, int, int], tuple[bool, ...], tuple[int, int, Decimal]], list[int]] = {}
+        for index, (furnace, opens) in enumerate(zip(self.problem.furnaces, self.outlook.opens, strict=True)):
+            allowed = tuple(ids is None or furnace.id in ids for ids in eligible)
+            terms = self.ticks(opens), self.ticks(furnace.turnaround), furnace.hourly_cost if costs_count else ZERO
+            alike.setdefault((self._room(furnace), allowed, terms), []).append(index)
+        return (
+            [room for room, _, _ in alike],
+            list(zip(*(allowed for _, allowed, _ in alike), strict=True)),
+            [FurnaceClass(tuple(members), *terms) for (_, _, terms), members in alike.items()],
+        )
+
+    def _room(self, furnace: Furnace) -> tuple[int, int, int]:
+        return (
+            _millionths(furnace.capacity) // self._weight_unit,
+            UNLIMITED if furnace.area is None else _millionths(furnace.area) // self._area_unit,
+            UNLIMITED if furnace.max_pieces is None else furnace.max_pieces,
+        )
 
 
 class _Stock:
@@ -123,5 +190,23 @@ class _Stock:
             yield Item(self._id, drawn)
 
 
-def millionths(number: Decimal) -> int:
-    return int(number.scaleb(PLACES, EXACT))
+def _times(outlook: Outlook) -> Iterator[Decimal]:
+    for product in outlook.products:
+        yield from (product.duration, product.release, product.due or ZERO)
+    for furnace, opens, stops, fixed in zip(
+        outlook.problem.furnaces, outlook.opens, outlook.downtime, outlook.fixed, strict=True
+    ):
+        yield from (opens, furnace.turnaround)
+        yield from (edge for stop in stops for edge in (stop.start, stop.end))
+        yield from (edge for load in fixed if load.end > opens for edge in (load.start, load.end))
+    if outlook.has_changeovers:
+        yield from (rule.duration for rule in outlook.problem.changeovers)
+
+
+def _common_unit(numbers: Iterable[Decimal]) -> int:
+    """In millionths."""
+    return math.gcd(*map(_millionths, set(numbers))) or 1
+
+
+def _millionths(number: Decimal | int) -> int:
+    return int(EXACT.scaleb(number, PLACES))
