@@ -2,19 +2,24 @@
 
 from heatplan.errors import Fault, HeatplanError, InvalidInputError, SolveError
 from heatplan.library import read_request, solve, to_json, verify
-from heatplan.problem import Furnace, Problem, Product
+from heatplan.problem import Changeover, Downtime, FixedLoad, Furnace, Objective, Problem, Product
 from heatplan.request import Options, Request
-from heatplan.schedule import FurnaceSchedule, Item, Load, Part, Progress, Schedule, SolverInfo
+from heatplan.schedule import FurnaceSchedule, Item, LateProduct, Load, Part, Progress, Schedule, SolverInfo
 from heatplan.verifier import Verdict, Violation
 
 __all__ = [
+    "Changeover",
+    "Downtime",
     "Fault",
+    "FixedLoad",
     "Furnace",
     "FurnaceSchedule",
     "HeatplanError",
     "InvalidInputError",
     "Item",
+    "LateProduct",
     "Load",
+    "Objective",
     "Options",
     "Part",
     "Problem",

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from heatplan.schedule import Item
+from heatplan.schedule import Item, LateProduct
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -13,6 +13,11 @@ class DraftLoad:
     end: Decimal
     items: tuple[Item, ...]
     weight: Decimal | None = None
+    recipe: str | None = None
+    setup: Decimal | None = None
+    fixed: bool | None = None
+    start_at: Decimal | None = None  # as hours, like end_at
+    end_at: Decimal | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,3 +38,4 @@ class Draft:
     makespan: Decimal | None = None
     area_bound: Decimal | None = None
     terms: Mapping[str, Decimal] = field(default_factory=dict)
+    late_products: tuple[LateProduct, ...] | None = None

@@ -42,7 +42,7 @@ def verify(problem: Problem | Request | Mapping[str, Any], schedule: Schedule | 
     limits = Limits.from_env()
     request = _checked(problem, None, limits)
     document = dump_schedule(schedule) if isinstance(schedule, Schedule) else schedule
-    return verifier.verify(request.problem, load_draft(document, limits))
+    return verifier.verify(request.problem, load_draft(document, limits, request.problem.start))
 
 
 def read_request(path: str | PathLike[str]) -> Request:

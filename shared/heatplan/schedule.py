@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Literal
 
@@ -25,6 +26,9 @@ class Load:
     items: tuple[Item, ...]
     _: KW_ONLY
     weight: Decimal
+    recipe: str | None = None
+    setup: Decimal = ZERO  # hours of turnaround and changeover, directly before the start
+    fixed: bool = False  # one of the problem's fixed loads
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +37,15 @@ class FurnaceSchedule:
     loads: tuple[Load, ...]  # in time order
     end: Decimal
     utilization: Decimal
+
+
+@dataclass(frozen=True, kw_only=True)
+class LateProduct:
+    product: str
+    due: Decimal
+    completion: Decimal  # when its last piece is out
+    lateness: Decimal  # of its last piece, in hours
+    late_pieces: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +80,17 @@ class Schedule:
     solve_seconds: float
     stop_reason: StopReason | None = None  # None while the solver runs
     parts: tuple[Part, ...] = ()
+    late_products: tuple[LateProduct, ...] = ()  # the latest first
+    start: datetime | None = None  # when hour 0 is, if the problem says
+
+    def time_at(self, hours: Decimal) -> datetime | None:
+        """The clock time of an hour, to the second and in the offset of `start`. None without one, or past 9999."""
+        if self.start is None:
+            return None
+        try:
+            return self.start + timedelta(seconds=round(hours * 3600))
+        except OverflowError:
+            return None
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:

@@ -57,11 +57,11 @@ def test_a_schedule_survives_a_round_trip():
 
 def test_what_is_written_is_what_the_schema_documents():
     assert ScheduleSchema().read(written(), Limits())[1] == []
-    assert list(written()) == list(ScheduleSchema().fields)
+    assert list(written()) == [name for name in ScheduleSchema().fields if name != "start"]
 
 
 def test_a_schedule_of_a_later_release_is_still_read():
-    assert load_schedule(changed(written(), {"/late": [], "/furnaces/0/loads/0/recipe": "hot"})) == SCHEDULE
+    assert load_schedule(changed(written(), {"/late": [], "/furnaces/0/loads/0/operator": "night shift"})) == SCHEDULE
 
 
 def test_a_damaged_schedule_is_refused_with_its_place():

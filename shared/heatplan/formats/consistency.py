@@ -11,64 +11,121 @@ from math import ceil
 from typing import Any
 
 from heatplan.errors import Fault
+from heatplan.formats.fitting import misfits
+from heatplan.formats.fixed_loads import FixedLoads
+from heatplan.formats.rows import UNREAD, Rows, pieces_of, rows_of
 from heatplan.limits import Limits
-from heatplan.numbers import EXACT, ZERO, plain
+from heatplan.numbers import EXACT, ONE, ZERO, plain
 
-_Rows = Sequence[Mapping[str, Any]]
 _MOST_NAMED = 20
+
+# Each rule beyond the study's problem, and the values with which it asks for nothing.
+_RULES: dict[str, dict[str, Any]] = {
+    "": {"changeovers": [], "fixed_loads": [], "now": ZERO, "horizon": None},
+    "furnaces": {
+        **dict.fromkeys(("area", "max_pieces", "recipe")),
+        "available_from": ZERO, "downtime": [], "turnaround": ZERO, "hourly_cost": ONE,
+    },
+    "products": {
+        **dict.fromkeys(("recipe", "max_duration", "furnaces", "due")),
+        "release": ZERO, "priority": ONE, "area": ZERO,
+    },
+}
 
 
 def inconsistencies(request: Mapping[str, Any], limits: Limits) -> Iterator[Fault]:
-    furnaces = [row or {} for row in request.get("furnaces") or ()]
-    products = [row or {} for row in request.get("products") or ()]
+    furnaces, products = rows_of(request, "furnaces"), rows_of(request, "products")
     yield from _repeated_ids(furnaces, "/furnaces")
     yield from _repeated_ids(products, "/products")
+    yield from _downtime_faults(furnaces, limits)
+    yield from _unknown_furnaces(products, furnaces)
+    yield from _repeated_changeovers(rows_of(request, "changeovers"))
+    if (objective := request.get("objective")) is not None and all(weight == 0 for weight in objective.values()):
+        yield Fault("/objective", "nothing is to be minimised; give at least one term a weight above 0")
 
-    capacities = [furnace["capacity"] for furnace in furnaces if furnace.get("capacity")]
-    largest = max(capacities) if capacities and len(capacities) == len(furnaces) else None
-    if largest:
-        yield from _too_heavy(products, largest)
-    yield from _too_large(products, largest, limits)
+    fixed = FixedLoads(request)
+    yield from fixed.faults
+    left = [fixed.pieces_left(product) for product in products]
+    yield from misfits(request, left, fixed.spans)
+    yield from _too_large(products, left, furnaces, limits)
 
-    groups = (request.get("options") or {}).get("groups")
-    if groups is not None and request.get("products") is not None:
-        yield from _group_faults(groups, products)
+    options = request.get("options") or {}
+    if options.get("groups") is not None and request.get("products") is not None:
+        yield from _group_faults(options["groups"], products, left)
+    if options.get("formulation") == "slots" and (rules := list(_rules_used(request))):
+        detail = f"'slots' models only weight, duration and makespan, so it cannot take {', '.join(rules)}; use 'auto'"
+        yield Fault("/options/formulation", detail)
 
 
-def _pieces(product: Mapping[str, Any]) -> int:
-    return (product.get("quantity", 1) or 0) if product else 0
-
-
-def _repeated_ids(rows: _Rows, pointer: str) -> Iterator[Fault]:
+def _repeated_ids(rows: Rows, pointer: str) -> Iterator[Fault]:
     first: dict[str, int] = {}
     for index, row in enumerate(rows):
         if (row_id := row.get("id")) and first.setdefault(row_id, index) != index:
             yield Fault(f"{pointer}/{index}/id", f"duplicate id: {row_id!r} is also at {pointer}/{first[row_id]}")
 
 
-def _too_heavy(products: _Rows, largest: Decimal) -> Iterator[Fault]:
-    for index, product in enumerate(products):
-        if (weight := product.get("weight")) and weight > largest and product.get("quantity") != 0:
-            detail = f"a piece of {plain(weight)} is too heavy for every furnace; the largest holds {plain(largest)}"
-            yield Fault(f"/products/{index}/weight", detail)
+def _downtime_faults(furnaces: Rows, limits: Limits) -> Iterator[Fault]:
+    if (count := sum(len(furnace.get("downtime") or ()) for furnace in furnaces)) > limits.downtime:
+        yield Fault("/furnaces", f"there are {count:,} stops in all, which is past {limits.describe('downtime')}")
+    for furnace_index, furnace in enumerate(furnaces):
+        for index, stop in enumerate(rows_of(furnace, "downtime")):
+            start, end = stop.get("start"), stop.get("end")
+            if start is not None and end is not None and end < start:
+                detail = f"the stop ends at {plain(end)}, before it starts at {plain(start)}"
+                yield Fault(f"/furnaces/{furnace_index}/downtime/{index}/end", detail)
 
 
-def _too_large(products: _Rows, largest: Decimal | None, limits: Limits) -> Iterator[Fault]:
-    if (pieces := sum(map(_pieces, products))) > limits.pieces:
+def _unknown_furnaces(products: Rows, furnaces: Rows) -> Iterator[Fault]:
+    known = {furnace.get("id") for furnace in furnaces}
+    for product_index, product in enumerate(products if known and None not in known else ()):
+        for index, furnace_id in enumerate(product.get("furnaces") or ()):
+            if furnace_id is not None and furnace_id not in known:
+                yield Fault(f"/products/{product_index}/furnaces/{index}", f"there is no furnace {furnace_id!r}")
+
+
+def _repeated_changeovers(rules: Rows) -> Iterator[Fault]:
+    first: dict[tuple[str | None, str | None], int] = {}
+    for index, rule in enumerate(rules):
+        sides = rule.get("from", ""), rule.get("to", "")
+        if rule is not UNREAD and None not in sides and first.setdefault(sides, index) != index:
+            before, after = (repr(side) if side else "any recipe" for side in sides)
+            detail = f"the changeover from {before} to {after} is also at /changeovers/{first[sides]}"
+            yield Fault(f"/changeovers/{index}", detail)
+
+
+def _rules_used(request: Mapping[str, Any]) -> Iterator[str]:
+    for key, neutral in _RULES.items():
+        first: dict[str, str] = {}
+        for index, row in enumerate(rows_of(request, key) if key else [request]):
+            for name, value in row.items():
+                if name in neutral and value is not None and value != neutral[name]:
+                    first.setdefault(name, f"`{name}` (/{key}/{index}/{name})" if key else f"`{name}`")
+        yield from first.values()
+    weighed = {name: weight for name, weight in (request.get("objective") or {}).items() if weight}
+    if weighed and weighed != {"makespan": 1}:
+        yield f"an `objective` that weighs {' and '.join(weighed)}"
+
+
+def _too_large(products: Rows, left: Sequence[int], furnaces: Rows, limits: Limits) -> Iterator[Fault]:
+    if (pieces := sum(map(pieces_of, products))) > limits.pieces:
         yield Fault("/products", f"{pieces:,} pieces are ordered, which is past {limits.describe('pieces')}")
-    if largest and pieces > limits.loads and (loads := _fewest_loads(products, largest)) > limits.loads:
-        yield Fault("/products", f"the pieces need at least {loads:,} loads, which is past {limits.describe('loads')}")
+    capacities = [furnace.get("capacity", ZERO) for furnace in furnaces]
+    if pieces > limits.loads and capacities and all(capacities):
+        loads = _fewest_loads(products, left, max(capacities))
+        if loads > limits.loads:
+            detail = f"the pieces need at least {loads:,} loads, which is past {limits.describe('loads')}"
+            yield Fault("/products", detail)
 
 
-def _fewest_loads(products: _Rows, capacity: Decimal) -> int:
+def _fewest_loads(products: Rows, left: Sequence[int], capacity: Decimal) -> int:
     """A lower bound: by total weight, and because no load holds more than k of the pieces that fit k at most."""
     with localcontext(EXACT):
         total_weight = ZERO
         pieces_by_fit: Counter[int] = Counter()
-        for product in products:
+        for product, count in zip(products, left, strict=True):
             if (weight := product.get("weight")) and weight <= capacity:
-                total_weight += weight * _pieces(product)
-                pieces_by_fit[int(capacity // weight)] += _pieces(product)
+                total_weight += weight * count
+                pieces_by_fit[int(capacity // weight)] += count
         fewest, pieces = ceil(total_weight / capacity), 0
     for fit in sorted(pieces_by_fit):
         pieces += pieces_by_fit[fit]
@@ -76,7 +133,9 @@ def _fewest_loads(products: _Rows, capacity: Decimal) -> int:
     return fewest
 
 
-def _group_faults(groups: Sequence[Sequence[str | None] | None], products: _Rows) -> Iterator[Fault]:
+def _group_faults(
+    groups: Sequence[Sequence[str | None] | None], products: Rows, left: Sequence[int]
+) -> Iterator[Fault]:
     known = {product.get("id") for product in products}
     placed: dict[str, str] = {}
     for group_index, group in enumerate(groups):
@@ -88,7 +147,8 @@ def _group_faults(groups: Sequence[Sequence[str | None] | None], products: _Rows
                 yield Fault(pointer, f"there is no product {product_id!r}")
             elif placed.setdefault(product_id, pointer) != pointer:
                 yield Fault(pointer, f"product {product_id!r} is already at {placed[product_id]}")
-    missing = [repr(each["id"]) for each in products if _pieces(each) and each["id"] and each["id"] not in placed]
+    wanted = (product["id"] for product, count in zip(products, left, strict=True) if count)
+    missing = [repr(product_id) for product_id in wanted if product_id and product_id not in placed]
     if missing:
         more = f" and {len(missing) - _MOST_NAMED:,} more" if len(missing) > _MOST_NAMED else ""
         yield Fault("/options/groups", f"ordered products are in no group: {', '.join(missing[:_MOST_NAMED])}{more}")

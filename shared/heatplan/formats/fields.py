@@ -153,6 +153,13 @@ class Id(Text):
         raise ValidationError(f"must be text or a whole number, not {describe(value)}")
 
 
+class Flag(fields.Boolean):
+    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> bool:
+        if not isinstance(value, bool):
+            raise ValidationError(f"must be true or false, not {describe(value)}")
+        return value
+
+
 class Choice(fields.String):
     def __init__(self, choices: tuple[str, ...], **kwargs: Any) -> None:
         super().__init__(validate=validate.OneOf(choices), **kwargs)

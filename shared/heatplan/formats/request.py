@@ -1,10 +1,9 @@
 """The request as a document."""
 
 from collections.abc import Mapping
-from dataclasses import MISSING, fields, replace
+from dataclasses import fields, replace
 from datetime import datetime
 from decimal import Decimal
-from functools import cache
 from itertools import chain
 from typing import Any, get_args
 
@@ -21,6 +20,11 @@ from heatplan.request import Formulation, Options, Request, SolverName, Strategy
 from heatplan.schedule import Item
 
 _KEYS = {"from_recipe": "from", "to_recipe": "to"}  # where a document's name is not one that Python allows
+# The defaults of rules would only clutter a request that does not use them.
+_UNWRITTEN: dict[type, dict[str, Any]] = {
+    model: {each.name: each.default for each in fields(model) if each.kw_only}
+    for model in (Problem, Furnace, Product, Changeover, Objective)
+}
 _DEFAULT = Options()
 _NAME = about("A name for people to read.")
 _METADATA = about("Any object of your own. It is kept with the request and has no effect on the schedule.")
@@ -201,7 +205,7 @@ def _problem(values: dict[str, Any]) -> Problem:
     for product in products:
         if "furnaces" in product:
             product["furnaces"] = tuple(product["furnaces"])
-    rules = {key: values.pop(key) for key in ("now", "horizon", "start") if key in values}
+    rules: dict[str, Any] = {key: values.pop(key) for key in ("now", "horizon", "start") if key in values}
     if "objective" in values:
         rules["objective"] = Objective(**values.pop("objective"))
     return Problem(
@@ -228,17 +232,9 @@ def _dump(value: Any) -> Any:
         return {"product": value.product, "quantity": value.quantity}
     if not isinstance(value, Options | Problem | Furnace | Product | Downtime | Changeover | FixedLoad | Objective):
         return value
-    unwritten = _unwritten(type(value))
+    unwritten = _UNWRITTEN.get(type(value), {})
     return {
         _KEYS.get(key, key): each if isinstance(each, Decimal | str | int) else _dump(each)
         for key, each in vars(value).items()
         if each is not None and (key not in unwritten or each != unwritten[key])
     }
-
-
-@cache
-def _unwritten(model: Any) -> dict[str, Any]:
-    """The defaults of rules, which would only clutter a request that does not use them."""
-    if model is Options:
-        return {}
-    return {each.name: each.default for each in fields(model) if each.kw_only and each.default is not MISSING}

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from typing import Any, get_args
 
 from marshmallow import fields
@@ -11,13 +13,14 @@ from marshmallow.fields import Nested
 from heatplan.draft import Draft, DraftFurnace, DraftLoad
 from heatplan.errors import Fault, InvalidInputError
 from heatplan.formats.faults import refuse
-from heatplan.formats.fields import Choice, Float, Id, Many, Number, Text, Whole
+from heatplan.formats.fields import Choice, Flag, Float, Id, Many, Number, Text, Whole
 from heatplan.formats.request import RequestSchema, load_request
 from heatplan.formats.schema import StrictSchema, about
+from heatplan.formats.times import ClockTime, Time, Timestamp, counting_from, start_in
 from heatplan.limits import Limits
 from heatplan.numbers import exact
 from heatplan.request import Request
-from heatplan.schedule import FurnaceSchedule, Item, Load, Part, Schedule, SolverInfo, StopReason
+from heatplan.schedule import FurnaceSchedule, Item, LateProduct, Load, Part, Schedule, SolverInfo, StopReason
 from heatplan.verifier import Verdict
 
 _LARGEST_FIGURE = 10**40  # sums of a request's numbers go far past the limit on any one of them
@@ -37,7 +40,12 @@ class ItemSchema(StrictSchema):
 class LoadSchema(StrictSchema):
     start = _figure("Hours from the plan's start.")
     end = _figure("The start plus the longest duration in the load.")
+    start_at = Timestamp(metadata=about("The start on the clock, in the offset of the request's `start`."))
+    end_at = Timestamp(metadata=about("The end on the clock."))
     weight = _figure("Of all its pieces.")
+    recipe = Id(metadata=about("Of its pieces. This, `setup` and `fixed` are left out where no load has any."))
+    setup = _figure("Hours of turnaround and changeover, directly before the start.", required=False)
+    fixed = Flag(metadata=about("Whether it is one of the request's `fixed_loads`."))
     items = Many(Nested(ItemSchema), required=True, limit="pieces", metadata=about("What the load holds."))
 
 
@@ -51,10 +59,18 @@ class FurnaceScheduleSchema(StrictSchema):
 
 class TermsSchema(StrictSchema):
     makespan = _figure("The end of the last load.", required=False)
-    running_cost = _figure("The lengths of all loads, at a cost of 1 an hour.", required=False)
-    tardiness = _figure("0 where nothing has a due date.", required=False)
-    late_pieces = _figure("0 where nothing has a due date.", required=False)
-    changeover_cost = _figure("0 where there are no changeovers.", required=False)
+    running_cost = _figure("The sum of load length × the furnace's `hourly_cost`.", required=False)
+    tardiness = _figure("The sum over late pieces of priority × hours late.", required=False)
+    late_pieces = _figure("The sum over late pieces of priority.", required=False)
+    changeover_cost = _figure("The cost of the changeovers made.", required=False)
+
+
+class LateProductSchema(StrictSchema):
+    product = Id(required=True, metadata=about("The product's id."))
+    due = _figure("When it should be out.")
+    completion = _figure("When its last piece is out.")
+    lateness = _figure("Of its last piece, in hours.")
+    late_pieces = Whole(required=True, metadata=about("How many of its pieces are late."))
 
 
 class SolverInfoSchema(StrictSchema):
@@ -67,14 +83,14 @@ class PartSchema(StrictSchema):
     name = Text(required=True, metadata=about("Which group or period this is."))
     quantities = fields.Dict(Id(), Whole(), required=True, metadata=about("Its pieces, by product id."))
     makespan = _figure("Of this part on its own.")
-    best_bound = _figure("Proven for this part on its own.")
+    best_bound = _figure("On the objective of this part on its own.")
     area_bound = _figure("Of this part on its own.")
 
 
 class ScheduleSchema(StrictSchema):
     status = Choice(("optimal", "feasible"), required=True, metadata=about("`optimal` if the bound is reached."))
     stop_reason = Choice(get_args(StopReason), metadata=about("Why solving ended. Null while it runs."))
-    objective = _figure("What is minimised: the makespan.")
+    objective = _figure("What is minimised: the terms, by the weights of the request's `objective`.")
     best_bound = _figure("Proven: no schedule of the whole request has a lower objective.")
     gap = _figure("(objective − best_bound) / objective, and 0 where both are 0.")
     makespan = _figure("The end of the last load, in hours.")
@@ -82,12 +98,19 @@ class ScheduleSchema(StrictSchema):
     terms = Nested(TermsSchema, required=True, metadata=about("The value of each objective term."))
     solver = Nested(SolverInfoSchema, required=True, metadata=about("The back end, whichever stage found the loads."))
     solve_seconds = Float(required=True, metadata=about("Wall-clock time spent solving."))
+    start = Timestamp(metadata=about("When hour 0 is, if the request says."))
+    late_products = Many(Nested(LateProductSchema), limit="products", metadata=about("The latest first."))
     parts = Many(Nested(PartSchema), limit="pieces", metadata=about("With the `groups` or `periods` strategy."))
     furnaces = Many(Nested(FurnaceScheduleSchema), required=True, limit="furnaces", metadata=about("Every furnace."))
 
 
 class DraftLoadSchema(LoadSchema):
     optional = ("weight",)
+
+    start = Time(required=True, maximum=_LARGEST_FIGURE, metadata=about("Hours, or a timestamp."))  # type: ignore[assignment]
+    end = Time(required=True, maximum=_LARGEST_FIGURE, metadata=about("Hours, or a timestamp."))  # type: ignore[assignment]
+    start_at = ClockTime(metadata=about("If stated, it must agree with `start`."))
+    end_at = ClockTime(metadata=about("If stated, it must agree with `end`."))
 
 
 class DraftFurnaceSchema(FurnaceScheduleSchema):
@@ -138,6 +161,7 @@ class VerdictSchema(StrictSchema):
 
 
 def dump_schedule(schedule: Schedule) -> dict[str, Any]:
+    labelled = any(load.recipe or load.setup or load.fixed for each in schedule.furnaces for load in each.loads)
     return {
         "status": schedule.status,
         "stop_reason": schedule.stop_reason,
@@ -149,13 +173,15 @@ def dump_schedule(schedule: Schedule) -> dict[str, Any]:
         "terms": dict(schedule.terms),
         "solver": asdict(schedule.solver),
         "solve_seconds": schedule.solve_seconds,
+        **({"start": schedule.start.isoformat()} if schedule.start else {}),
+        "late_products": [dict(vars(late)) for late in schedule.late_products],
         **({"parts": [_dump_part(part) for part in schedule.parts]} if schedule.parts else {}),
         "furnaces": [
             {
                 "id": furnace.id,
                 "end": furnace.end,
                 "utilization": furnace.utilization,
-                "loads": [_dump_load(load) for load in furnace.loads],
+                "loads": [_dump_load(load, schedule, labelled) for load in furnace.loads],
             }
             for furnace in schedule.furnaces
         ],
@@ -175,6 +201,8 @@ def load_schedule(document: Any) -> Schedule:
             solve_seconds=float(document["solve_seconds"]),
             stop_reason=document.get("stop_reason"),
             parts=tuple(_load_part(part) for part in document.get("parts") or ()),
+            late_products=tuple(_load_late_product(late) for late in document.get("late_products") or ()),
+            start=datetime.fromisoformat(document["start"]) if document.get("start") else None,
             **_decimals(document, "objective", "best_bound", "makespan", "area_bound"),
         )
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
@@ -183,12 +211,18 @@ def load_schedule(document: Any) -> Schedule:
         raise
 
 
-def load_draft(document: Any, limits: Limits | None = None) -> Draft:
-    """Read a plan for the verifier. This judges its form; whether it keeps the rules is for the verifier to say."""
-    values, faults = DraftSchema().read(document, limits or Limits.from_env())
+def load_draft(document: Any, limits: Limits | None = None, start: object = None) -> Draft:
+    """Read a plan for the verifier. This judges its form; whether it keeps the rules is for the verifier to say.
+
+    Timestamps count from `start`, which is the request's.
+    """
+    with counting_from(start):
+        values, faults = DraftSchema().read(document, limits or Limits.from_env())
     refuse(faults)
-    for unchecked in ("stop_reason", "solver", "solve_seconds", "parts"):
+    for unchecked in ("stop_reason", "solver", "solve_seconds", "parts", "start"):
         values.pop(unchecked, None)
+    if "late_products" in values:
+        values["late_products"] = tuple(LateProduct(**late) for late in values["late_products"])
     return Draft(furnaces=tuple(_draft_furnace(**furnace) for furnace in values.pop("furnaces")), **values)
 
 
@@ -196,7 +230,8 @@ def load_verify_body(document: Any, limits: Limits | None = None) -> tuple[Reque
     """Read `{request, schedule}`, or raise InvalidInputError with the faults of both."""
     limits = limits or Limits.from_env()
     values, faults = _VerifyEnvelopeSchema().read(document, limits)
-    for key, read in (("request", load_request), ("schedule", load_draft)):
+    load_plan = partial(load_draft, start=start_in(values.get("request")))
+    for key, read in (("request", load_request), ("schedule", load_plan)):
         if values.get(key) is not None:
             try:
                 values[key] = read(values[key], limits)
@@ -211,9 +246,15 @@ def dump_verdict(verdict: Verdict) -> dict[str, Any]:
     return {"valid": verdict.valid, "violations": violations, "terms": dict(verdict.terms)}
 
 
-def _dump_load(load: Load) -> dict[str, Any]:
-    items = [{"product": item.product, "quantity": item.quantity} for item in load.items]
-    return {"start": load.start, "end": load.end, "weight": load.weight, "items": items}
+def _dump_load(load: Load, schedule: Schedule, labelled: bool) -> dict[str, Any]:
+    document: dict[str, Any] = {"start": load.start, "end": load.end}
+    if (end_at := schedule.time_at(load.end)) and (start_at := schedule.time_at(load.start)):
+        document.update(start_at=start_at.isoformat(), end_at=end_at.isoformat())
+    document["weight"] = load.weight
+    if labelled:
+        document.update(recipe=load.recipe, setup=load.setup, fixed=load.fixed)
+    document["items"] = [{"product": item.product, "quantity": item.quantity} for item in load.items]
+    return document
 
 
 def _dump_part(part: Part) -> dict[str, Any]:
@@ -222,10 +263,23 @@ def _dump_part(part: Part) -> dict[str, Any]:
 
 def _load_furnace(furnace: Mapping[str, Any]) -> FurnaceSchedule:
     loads = tuple(
-        Load(_decimal(load["start"]), _decimal(load["end"]), _items(load["items"]), weight=_decimal(load["weight"]))
+        Load(
+            _decimal(load["start"]),
+            _decimal(load["end"]),
+            _items(load["items"]),
+            weight=_decimal(load["weight"]),
+            recipe=load.get("recipe"),
+            setup=_decimal(load.get("setup") or 0),
+            fixed=bool(load.get("fixed")),
+        )
         for load in furnace["loads"]
     )
     return FurnaceSchedule(id=furnace["id"], loads=loads, **_decimals(furnace, "end", "utilization"))
+
+
+def _load_late_product(late: Mapping[str, Any]) -> LateProduct:
+    figures = _decimals(late, "due", "completion", "lateness")
+    return LateProduct(product=late["product"], late_pieces=late["late_pieces"], **figures)
 
 
 def _load_part(part: Mapping[str, Any]) -> Part:

@@ -63,6 +63,14 @@ class Timestamp(fields.String):
         return read_timestamp(value)
 
 
+class ClockTime(Timestamp):
+    """A timestamp that only repeats a number of hours. It is read as hours, or as None where hour 0 is unknown."""
+
+    def _deserialize(self, value: Any, attr: str | None, data: Any, **kwargs: Any) -> Any:
+        moment, start = read_timestamp(value), _start.get()
+        return hours_between(start, moment) if isinstance(start, datetime) else None
+
+
 class Time(fields.Field[Decimal | None]):
     """Hours, or a timestamp that is read as hours. One that a faulty `start` leaves unknown is None."""
 

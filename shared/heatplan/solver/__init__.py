@@ -16,7 +16,9 @@ from heatplan.problem import Problem
 from heatplan.request import Options
 from heatplan.schedule import Progress, Schedule, StopReason
 from heatplan.solver.backends import select_backend
-from heatplan.solver.run import Run
+from heatplan.solver.obstacles import explained, no_schedule_found
+from heatplan.solver.outlook import Outlook
+from heatplan.solver.run import Run, SolverDefectError
 from heatplan.verifier import verify
 
 __all__ = ["solve"]
@@ -46,18 +48,28 @@ def solve(
         run = Run(problem, overall, backend, limits=limits, on_progress=on_progress, should_stop=stop.is_set)
         if start_from is not None and verify(problem, start_from).valid:
             run.offer({furnace.id: furnace.loads for furnace in start_from.furnaces})
-        stop_reason = _optimise(run, options)
+        try:
+            stop_reason = _optimise(run, options)
+        except SolveError as error:
+            if error.code != "infeasible":
+                raise
+            if run.plan is not None:
+                raise SolverDefectError("a problem that has a schedule was called infeasible") from error
+            raise explained(error, problem) from None
         # A proof can come before the back end has answered, but the schedule is to say which one it is.
         backend.wait(lambda: stop.is_set() or time.monotonic() >= patience_ends)
         schedule = run.schedule()
     if schedule is None:
-        raise SolveError("no_schedule_found", "no schedule was found in time")
+        raise no_schedule_found(problem)
     return replace(schedule, stop_reason=stop_reason)
 
 
 def _optimise(run: Run, options: Options) -> StopReason:
-    if not run.problem.ordered_products:
-        run.offer({})
+    outlook = Outlook(run.problem)
+    if not outlook.products:
+        run.offer({furnace.id: loads for furnace, loads in zip(run.problem.furnaces, outlook.fixed, strict=True)})
+        assert run.objective is not None
+        run.raise_bound(run.objective)
         return "optimal"
 
     # Imported here so that loading them overlaps the choice of the back end.

@@ -20,7 +20,7 @@ from heatplan.verifier import verify
 
 __all__ = ["Engine", "Plan", "Run", "SolverDefectError"]
 
-Engine = Callable[["Run"], None]  # offers a plan even if the time is up, and improves it until the run is done
+Engine = Callable[["Run"], None]  # offers a plan if it can, even if the time is up, and goes on until the run is done
 
 
 class SolverDefectError(RuntimeError):
@@ -54,9 +54,10 @@ class Run:
         self._should_stop = should_stop
         self._deadline = self._started + options.time_limit
         self._stall_limit = inf if options.stall_limit is None else options.stall_limit
-        self._stalls_at = inf
+        self._stalls_at = inf  # the clock starts with the first plan: until then there is nothing to settle for
         self._gap = Decimal(str(options.gap))
         self._area_bound = summary.area_bound(problem)
+        self._figures = summary.Figures(problem)
         self._schedule: Schedule | None = None
         self._furnace_hours = ZERO
         self._parts: tuple[Part, ...] = ()
@@ -64,15 +65,19 @@ class Run:
         self._failed = False
         self._lock = threading.RLock()  # held while reporting too, so that reports arrive in order
 
-    def offer(self, plan: Plan) -> bool:
-        """Keep the plan if its objective is lower, or equal with fewer furnace hours. A run that is done still does."""
-        objective = summary.objective_of(plan)
+    def offer(self, plan: Plan, *, familiar: bool = False) -> bool:
+        """Keep the plan if its objective is lower, or equal with fewer furnace hours. A run that is done still does.
+
+        The plan includes the fixed loads. A `familiar` one, which the shop already works to, yields to no equal one.
+        """
+        terms = self._figures.terms(plan)
+        objective = self._figures.weigh(terms)
         if self.objective is not None and objective > self.objective:
             return False
-        hours = summary.furnace_hours(plan)
+        hours = ZERO if familiar else summary.furnace_hours(plan)
         if not self._would_improve(objective, hours):
             return False
-        schedule = self._verified(plan, objective)
+        schedule = self._verified(plan, terms, objective)
         with self._lock:
             if not self._would_improve(objective, hours):  # another lane was quicker
                 return False
@@ -154,18 +159,20 @@ class Run:
     def _would_improve(self, objective: Decimal, hours: Decimal) -> bool:
         return self.objective is None or (objective, hours) < (self.objective, self._furnace_hours)
 
-    def _verified(self, plan: Plan, objective: Decimal) -> Schedule:
+    def _verified(self, plan: Plan, terms: dict[str, Decimal], objective: Decimal) -> Schedule:
         if unknown := plan.keys() - {furnace.id for furnace in self.problem.furnaces}:
             raise SolverDefectError(f"a plan uses furnaces that do not exist: {sorted(unknown)}")
         schedule = Schedule(
-            furnaces=summary.furnace_schedules(self.problem, plan),
+            furnaces=self._figures.furnace_schedules(plan),
             objective=objective,
             best_bound=ZERO,
             makespan=summary.makespan(plan),
             area_bound=self._area_bound,
-            terms=summary.terms_of(plan),
+            terms=terms,
             solver=self.backend.info,
             solve_seconds=0,
+            late_products=self._figures.late_products(plan),
+            start=self.problem.start,
         )
         verdict = verify(self.problem, schedule)
         if not verdict.valid:
