@@ -6,7 +6,9 @@ INSTALLED := $(VENV)/.installed
 # Installing also compiles the solver's kernels.
 BUILD_INPUTS := pyproject.toml $(wildcard hatch_build.py shared/heatplan/solver/kernels/*.[ch]pp)
 
-.PHONY: help install demo serve test lint
+BENCH_SUITES := $(patsubst benchmarks/%/__main__.py,%,$(sort $(wildcard benchmarks/*/__main__.py)))
+
+.PHONY: help install demo serve test lint bench
 
 help: ## list these targets
 	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile
@@ -28,10 +30,20 @@ lint: $(INSTALLED) ## check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+bench: $(INSTALLED)-bench ## run every benchmark in turn; bench-solver and the like run one, with its flags in ARGS
+	@status=0; for suite in $(BENCH_SUITES); do $(BIN)/python -m benchmarks.$$suite $(ARGS) || status=1; done; exit $$status
+
+bench-%: $(INSTALLED)-bench
+	@$(BIN)/python -m benchmarks.$* $(ARGS)
+
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("heatplan needs Python 3.11 or later. Name one with PYTHON=...")'
 	$(PYTHON) -m venv $(VENV)
 
 $(INSTALLED): $(BUILD_INPUTS) | $(BIN)/pip
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@
+
+$(INSTALLED)-bench: pyproject.toml | $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[bench]'
 	@touch $@

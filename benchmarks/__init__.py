@@ -1,0 +1,1 @@
+"""Benchmarks. Each package is one suite, run as `python -m benchmarks.NAME` from the repository's root."""
