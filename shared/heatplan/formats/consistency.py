@@ -24,19 +24,24 @@ _RULES: dict[str, dict[str, Any]] = {
     "": {"changeovers": [], "fixed_loads": [], "now": ZERO, "horizon": None},
     "furnaces": {
         **dict.fromkeys(("area", "max_pieces", "recipe")),
-        "available_from": ZERO, "downtime": [], "turnaround": ZERO, "hourly_cost": ONE,
+        "available_from": ZERO,
+        "downtime": [],
+        "turnaround": ZERO,
+        "hourly_cost": ONE,
     },
     "products": {
         **dict.fromkeys(("recipe", "max_duration", "furnaces", "due")),
-        "release": ZERO, "priority": ONE, "area": ZERO,
+        "release": ZERO,
+        "priority": ONE,
+        "area": ZERO,
     },
 }
 
 
 def inconsistencies(request: Mapping[str, Any], limits: Limits) -> Iterator[Fault]:
     furnaces, products = rows_of(request, "furnaces"), rows_of(request, "products")
-    yield from _repeated_ids(furnaces, "/furnaces")
-    yield from _repeated_ids(products, "/products")
+    yield from repeated_ids(furnaces, "/furnaces")
+    yield from repeated_ids(products, "/products")
     yield from _downtime_faults(furnaces, limits)
     yield from _unknown_furnaces(products, furnaces)
     yield from _repeated_changeovers(rows_of(request, "changeovers"))
@@ -57,7 +62,7 @@ def inconsistencies(request: Mapping[str, Any], limits: Limits) -> Iterator[Faul
         yield Fault("/options/formulation", detail)
 
 
-def _repeated_ids(rows: Rows, pointer: str) -> Iterator[Fault]:
+def repeated_ids(rows: Rows, pointer: str) -> Iterator[Fault]:
     first: dict[str, int] = {}
     for index, row in enumerate(rows):
         if (row_id := row.get("id")) and first.setdefault(row_id, index) != index:

@@ -21,7 +21,7 @@ def misfits(request: Row, left: Sequence[int], fixed: Mapping[str, Sequence[Span
     furnaces = [_Furnace(row, request, fixed.get(row.get("id", ""), ())) for row in rows_of(request, "furnaces")]
     shop = _Shop(furnaces or [_Furnace({}, request, ())], request.get("horizon"))
     for index, (product, pieces) in enumerate(zip(rows_of(request, "products"), left, strict=True)):
-        if pieces:
+        if pieces or product.get("quantity", 1) is None:
             for field, detail in shop.objections(product):
                 yield Fault(f"/products/{index}{field}", detail)
 
