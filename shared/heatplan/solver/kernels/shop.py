@@ -32,7 +32,7 @@ class Shop:
 
     def __init__(self, kinds: Ints, quantity: Ints, room: Ints, allowed: Ints) -> None:
         self.kinds, self.quantity, self.room, self.allowed = kinds, quantity, room, allowed
-        self._view = _View(len(kinds), len(room), address(kinds), address(room), address(allowed))
+        self.view = _View(len(kinds), len(room), address(kinds), address(room), address(allowed))
 
     def admits(self, furnace_class: int) -> NDArray[np.bool_]:
         """Which kinds a furnace of this class can treat."""
@@ -48,7 +48,7 @@ class Shop:
     def construct(self, classes: Ints, opens: Floats, turnaround: Floats, most_loads: int) -> list[Tagged] | None:
         """Greedy loads for furnaces of these classes, or None if there would be too many."""
         done, stream = call(
-            "construct", self._view, self.quantity, classes, opens, turnaround, len(classes), most_loads
+            "construct", self.view, self.quantity, classes, opens, turnaround, len(classes), most_loads
         )
         return decode(stream) if done else None
 
@@ -56,12 +56,12 @@ class Shop:
         """For each cell, a value that none of its patterns exceeds, and the dearest pattern found."""
         ceilings = np.empty(len(cells))
         quantity = self.quantity if quantity is None else quantity
-        _, stream = call("price_cells", self._view, cells, len(cells), quantity, prices, ceilings)
+        _, stream = call("price_cells", self.view, cells, len(cells), quantity, prices, ceilings)
         return ceilings, [pattern for _, pattern in decode(stream)]
 
     def full_patterns(self, cells: Ints, prices: Floats, floors: Floats, most: int) -> list[Tagged] | None:
         """Every pattern worth its cell's floor that has room for no further piece, or None if there are too many."""
-        done, stream = call("list_patterns", self._view, cells, len(cells), self.quantity, prices, floors, most)
+        done, stream = call("list_patterns", self.view, cells, len(cells), self.quantity, prices, floors, most)
         return decode(stream) if done else None
 
     def pack(
@@ -69,7 +69,7 @@ class Shop:
     ) -> list[Tagged] | None:
         """Fit every piece into the proposed loads, whose patterns are only hints. None proves nothing."""
         done, stream = call(
-            "pack", self._view, cells, encode(proposal), len(proposal), self.quantity, prices, steps, seed, should_stop
+            "pack", self.view, cells, encode(proposal), len(proposal), self.quantity, prices, steps, seed, should_stop
         )
         return decode(stream) if done else None
 
