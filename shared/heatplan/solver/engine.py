@@ -20,6 +20,7 @@ from heatplan.solver.counts.seeking import seek_counts
 from heatplan.solver.incumbent import Incumbent
 from heatplan.solver.instance import Instance, Layout
 from heatplan.solver.lanes import Stage, take_turns
+from heatplan.solver.ordered import engine as ordered
 from heatplan.solver.patterns.cells import Cells, leaders
 from heatplan.solver.patterns.cuts import cut_at, level_cuts, makespan_bound
 from heatplan.solver.patterns.relaxation import Relaxation
@@ -33,6 +34,9 @@ _MOST_LANES = 8  # each holds LPs of its own
 
 def optimise(run: Run) -> None:
     instance = Instance(run.problem)
+    if instance.outlook.order_matters:
+        ordered.optimise(run, instance)
+        return
     run.raise_bound(instance.hours(simple_bound(instance)))
     run.offer(instance.plan(_construct(instance, run.limits)))
     best = Incumbent(instance, run)

@@ -1,0 +1,173 @@
+// A first schedule: the most pressing piece that is released goes where it can start first, with others that fit.
+#pragma once
+
+#include <numeric>
+#include <set>
+
+#include "load.hpp"
+
+namespace search {
+
+enum class Pressing { EARLIEST_DUE, LONGEST, DEAREST_TO_DELAY, EARLIEST_RELEASE, FEWEST_FURNACES };
+
+// All kinds, by a rising key. Among equals, recipes stay together and longer pieces come first.
+template <class Key>
+std::vector<int> kinds_by(const Rules& rules, Key key) {
+    std::vector<int> kinds(rules.kind_count());
+    std::iota(kinds.rbegin(), kinds.rend(), 0);
+    std::stable_sort(kinds.begin(), kinds.end(), [&](int a, int b) { return key(a) < key(b); });
+    return kinds;
+}
+
+inline std::vector<int> kinds_by_pressure(const Rules& rules, Pressing pressing) {
+    std::vector<double> keys;
+    for (int kind = 0; kind < rules.kind_count(); ++kind) {
+        const Piece& piece = rules.pieces[kind];
+        double key = 0;
+        if (pressing == Pressing::EARLIEST_DUE) key = piece.due;
+        if (pressing == Pressing::LONGEST && !rules.changeovers.any()) key = -piece.duration;
+        if (pressing == Pressing::EARLIEST_RELEASE) key = piece.release;
+        if (pressing == Pressing::DEAREST_TO_DELAY && piece.due < NEVER)
+            key = -(piece.delay_cost + piece.late_cost / piece.duration) / piece.duration / piece.size[0];
+        if (pressing == Pressing::FEWEST_FURNACES)
+            for (int furnace = 0; furnace < rules.furnace_count(); ++furnace) key += rules.admits(kind, furnace);
+        keys.push_back(key);
+    }
+    return kinds_by(rules, [&](int kind) { return keys[kind]; });
+}
+
+class Dispatcher {
+  public:
+    Dispatcher(const Rules& rules, Pressing pressing)
+        : rules_(rules),
+          by_rank_(kinds_by_pressure(rules, pressing)),
+          by_release_(kinds_by(rules, [&](int kind) { return rules.pieces[kind].release; })),
+          rank_(by_rank_.size()),
+          companions_(rules.pieces.back().recipe + 1),
+          sequences_(rules.furnace_count()) {
+        for (int rank = 0; rank < rules.kind_count(); ++rank) rank_[by_rank_[rank]] = rank;
+        for (const Piece& piece : rules.pieces) left_.push_back(piece.quantity);
+        for (const Furnace& furnace : rules.furnaces)
+            fronts_.push_back({Moment::opening(furnace), 0}), free_.push_back(furnace.opens);
+    }
+
+    // Empty if it takes more than `most_loads`. It may pass the horizon.
+    Sequences dispatch(Int most_loads) {
+        for (Int now = 0; release_leaders(now);) {
+            if (--most_loads < 0) return {};
+            const int leader = by_rank_[*leaders_.begin()];
+            Load load;
+            load.add(rules_, leader, 1), load.sum_up(rules_);
+            const int furnace = first_to_start(load);
+            if (furnace == NOWHERE) return {};
+            take(leader, 1);
+            fill(load, furnace);
+            now = free_[furnace];
+            const Front front = after(furnace, load);
+            append_fixed(furnace, front.fixed);
+            sequences_[furnace].push_back(std::move(load));
+            fronts_[furnace] = front, free_[furnace] = front.moment.time;
+        }
+        for (int furnace = 0; furnace < rules_.furnace_count(); ++furnace)
+            append_fixed(furnace, rules_.furnaces[furnace].fixed.size());
+        return std::move(sequences_);
+    }
+
+  private:
+    static constexpr int MISSES = 40;    // kinds that do not fit, before a load is closed
+    static constexpr int FURNACES = 24;  // that are tried in earnest for a load
+
+    struct Front {
+        Moment moment;
+        std::size_t fixed;  // fixed loads that are behind it
+    };
+
+    const Rules& rules_;
+    std::vector<int> by_rank_, by_release_, rank_;
+    std::vector<Int> left_, free_;
+    std::set<int> leaders_;                  // ranks of the released kinds
+    std::vector<std::set<int>> companions_;  // by recipe; these are released sooner
+    int next_leader_ = 0, next_companion_ = 0;
+    std::vector<Front> fronts_;
+    Sequences sequences_;
+
+    bool release_leaders(Int now) {
+        for (; next_leader_ < rules_.kind_count(); ++next_leader_) {
+            const int kind = by_release_[next_leader_];
+            if (rules_.pieces[kind].release > now && !leaders_.empty()) break;
+            if (left_[kind]) leaders_.insert(rank_[kind]);
+        }
+        return !leaders_.empty();
+    }
+
+    void release_companions(Int now) {
+        for (; next_companion_ < rules_.kind_count(); ++next_companion_) {
+            const int kind = by_release_[next_companion_];
+            if (rules_.pieces[kind].release > now) break;
+            if (left_[kind]) companions_[rules_.pieces[kind].recipe].insert(rank_[kind]);
+        }
+    }
+
+    void take(int kind, Int pieces) {
+        if (left_[kind] -= pieces) return;
+        leaders_.erase(rank_[kind]);
+        companions_[rules_.pieces[kind].recipe].erase(rank_[kind]);
+    }
+
+    // Runs the load in the first gap between fixed loads that holds it.
+    Front after(int index, const Load& load) const {
+        const Furnace& furnace = rules_.furnaces[index];
+        for (Front front = fronts_[index];; ++front.fixed) {
+            Moment end = front.moment;
+            run(rules_, furnace, load, end);
+            if (front.fixed == furnace.fixed.size()) return {end, front.fixed};
+            const Load fixed = Load::of(furnace.fixed[front.fixed]);
+            if (Moment next = end; !run(rules_, furnace, fixed, next).overrun) return {end, front.fixed};
+            run(rules_, furnace, fixed, front.moment);
+        }
+    }
+
+    void append_fixed(int furnace, std::size_t until) {
+        for (std::size_t next = fronts_[furnace].fixed; next < until; ++next)
+            sequences_[furnace].push_back(Load::of(rules_.furnaces[furnace].fixed[next]));
+    }
+
+    int first_to_start(const Load& load) const {
+        int best = NOWHERE, tried = 0;
+        Int start = NEVER, bar = NEVER;
+        for (int furnace = 0; furnace < rules_.furnace_count(); ++furnace) {
+            if (free_[furnace] >= bar || !rules_.admits(load.shares[0].kind, furnace)) continue;
+            const Int own = after(furnace, load).moment.time - load.length;
+            if (own < start) best = furnace, start = own;
+            bar = std::min(bar, ++tried < FURNACES ? start : free_[furnace]);
+        }
+        return best;
+    }
+
+    // Shorter pieces first, as they cost no time. Then longer ones, where they do not put off the start.
+    void fill(Load& load, int furnace) {
+        const auto start_of = [&](const Load& own) { return after(furnace, own).moment.time - own.length; };
+        const Int start = start_of(load);
+        release_companions(start);
+        const std::set<int>& ranks = companions_[load.recipe];
+        for (const bool longer : {false, true}) {
+            int misses = 0;
+            for (auto rank = ranks.begin(); rank != ranks.end() && misses < MISSES;) {
+                const int kind = by_rank_[*rank++];
+                const Piece& piece = rules_.pieces[kind];
+                const Int pieces = most_that_fit(piece.size, load.room_left(rules_.furnaces[furnace]), left_[kind]);
+                bool fits = pieces && piece.release <= start && load.tolerates(piece) && rules_.allows(kind, furnace);
+                if (fits && piece.duration > load.length) {
+                    Load stretched;
+                    stretched.length = piece.duration, stretched.release = start, stretched.recipe = load.recipe;
+                    fits = longer && start_of(stretched) == start && start + piece.duration <= rules_.horizon;
+                }
+                misses += !fits;
+                if (fits) load.include(rules_, kind, pieces), take(kind, pieces);
+            }
+        }
+        load.sum_up(rules_);
+    }
+};
+
+}  // namespace search
