@@ -6,7 +6,7 @@ import pytest
 from heatplan.formats.request import load_request
 from heatplan.formats.schedule import load_draft, load_schedule
 from heatplan.verifier import verify
-from tests.formats.documents import changed, load, small_plan, small_request
+from tests.formats.documents import changed, load, shop_plan, shop_request, small_plan, small_request
 
 FIGURES = {
     "/status": "feasible",
@@ -100,3 +100,83 @@ def test_arithmetic_is_exact_whatever_the_callers_precision(capacity, valid):
     request = {"furnaces": [{"id": "F", "capacity": capacity}], "products": [product]}
     with localcontext(prec=2):
         assert (broken_rules({"furnaces": [{"id": "F", "loads": [load(0, 1, A=3)]}]}, request) == []) == valid
+
+
+def test_a_shop_floor_plan_is_measured_by_every_term():
+    verdict = verify(load_request(shop_request()).problem, load_draft(shop_plan()))
+    assert verdict.violations == ()
+    assert verdict.terms == {
+        "makespan": 30,
+        "running_cost": 14 * 2.5 + 5,
+        "tardiness": 3 * 3 * 3.5,
+        "late_pieces": 9,
+        "changeover_cost": 7 + 10 + 7,
+    }
+
+
+@pytest.mark.parametrize(
+    ("changes", "rule", "place"),
+    [
+        ({"/furnaces/0/area": 5.999999}, "area", "0/loads/0"),
+        ({"/furnaces/0/max_pieces": 2}, "max_pieces", "0/loads/0"),
+        ({"/products/1/recipe": None}, "recipe", "0/loads/0/items"),
+        ({"/products/1/max_duration": 4.9}, "max_duration", "0/loads/0"),
+        ({"/products/1/furnaces": ["F1"]}, "eligibility", "1/loads/0"),
+        ({"/products/3/release": 7.1}, "release", "1/loads/1/start"),
+        ({"/now": 2.1}, "now", "0/loads/0/start"),
+        ({"/furnaces/1/available_from": 4.1}, "availability", "1/loads/0/start"),
+        ({"/furnaces/0/downtime/0/start": 10.9}, "downtime", "0/loads/0"),
+        ({"/furnaces/0/downtime/0/end": 14.1}, "downtime", "0/loads/1"),
+        ({"/furnaces/0/downtime/1": {"start": 17, "end": 17}}, "downtime", "0/loads/1"),
+        ({"/furnaces/1/turnaround": 0.1, "/furnaces/1/available_from": 0}, "setup", "1/loads/1/start"),
+        ({"/changeovers/1/duration": 3.1, "/now": 0}, "setup", "0/loads/2/start"),
+        ({"/fixed_loads/0/end": 29}, "fixed_load", "0/loads/2/end"),
+        ({"/fixed_loads/0/start": 24}, "fixed_load", None),
+        ({"/fixed_loads": [], "/furnaces/0/downtime": [], "/horizon": 29.9}, "horizon", "0/loads/2/end"),
+    ],
+)
+def test_each_shop_floor_rule_is_named_where_it_is_broken(changes, rule, place):
+    broken = broken_rules(shop_plan(), changed(shop_request(), changes))
+    assert (rule, f"/furnaces/{place}" if place else "/furnaces") in broken
+    assert {name for name, _ in broken} <= {rule, "downtime" if place is None else rule}
+
+
+@pytest.mark.parametrize(
+    ("sides", "cost"),
+    [(["ab", "a-", "-b", "--"], 1), (["--", "-b", "a-"], 3), (["--", "-b", "ba"], 2), (["--", "aa", "bb"], 1), ([], 0)],
+)
+def test_the_most_specific_changeover_wins_and_a_load_without_a_recipe_changes_nothing(sides, cost):
+    request = {
+        "furnaces": [{"id": "F", "capacity": 1, "recipe": "a"}],
+        "products": [{"id": "N", "weight": 1, "duration": 1}, {"id": "B", "weight": 1, "duration": 1, "recipe": "b"}],
+        "changeovers": [
+            {"from": before.strip("-") or None, "to": after.strip("-") or None, "cost": number}
+            for number, (before, after) in enumerate(sides, 1)
+        ],
+    }
+    plan = load_draft({"furnaces": [{"id": "F", "loads": [load(0, 1, N=1), load(1, 2, B=1)]}]})
+    assert verify(load_request(request).problem, plan).terms["changeover_cost"] == cost
+
+
+def test_fixed_loads_need_keep_no_other_rule():
+    facts = [load(0, 1, A=3, C=3), load(1, 12, B=2, D=1)]
+    request = changed(shop_request(), {"/fixed_loads": [{"furnace": "F2", **each} for each in facts]})
+    assert broken_rules({"furnaces": [{"id": "F2", "loads": facts}]}, request) == []
+
+
+@pytest.mark.parametrize(
+    ("pointer", "right", "wrong"),
+    [
+        ("/furnaces/0/loads/0/setup", 4, 1),
+        ("/furnaces/0/loads/0/recipe", "hard", "soft"),
+        ("/furnaces/0/loads/2/fixed", True, False),
+        ("/furnaces/0/loads/0/start_at", "2027-03-28T05:00:00+02:00", "2027-03-28T04:00:00+02:00"),
+        ("/objective", 30 + 20 + 63 + 9 + 2.4, 30),
+        ("/late_products", [{"product": "C", "due": 17.5, "completion": 21, "lateness": 3.5, "late_pieces": 3}], []),
+    ],
+)
+def test_what_a_plan_states_about_the_shop_floor_is_checked(pointer, right, wrong):
+    start = shop_request()["start"]
+    assert broken_rules(load_draft(changed(shop_plan(), {pointer: right}), start=start), shop_request()) == []
+    misstated = load_draft(changed(shop_plan(), {pointer: wrong}), start=start)
+    assert broken_rules(misstated, shop_request()) == [("stated_figure", pointer)]

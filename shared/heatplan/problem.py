@@ -1,7 +1,7 @@
 """What is to be scheduled. Times are hours from the plan's start; weights are in any one unit."""
 
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -98,3 +98,23 @@ class Problem:
     def ordered_products(self) -> tuple[Product, ...]:
         """The products of which at least one piece is wanted."""
         return tuple(product for product in self.products if product.quantity)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this is the study's problem: weights, durations and the makespan, with no shop-floor rule."""
+        return not (_uses_rules(self) or any(map(_uses_rules, self.furnaces)) or any(map(_uses_rules, self.products)))
+
+
+def _uses_rules(subject: Problem | Furnace | Product) -> bool:
+    return any(getattr(subject, name) != neutral for name, neutral in RULES[type(subject)].items())
+
+
+# The fields that are shop-floor rules, each with the value at which it asks for nothing.
+RULES: Mapping[type, Mapping[str, Any]] = {
+    model: {
+        each.name: each.default
+        for each in fields(model)
+        if each.kw_only and each.name not in ("name", "metadata", "start")
+    }
+    for model in (Problem, Furnace, Product)
+}

@@ -1,4 +1,4 @@
-"""solve, compare and verify: the commands that need no service."""
+"""solve, replan, compare and verify: the commands that need no service."""
 
 import errno
 import json
@@ -18,7 +18,7 @@ from click.testing import CliRunner
 import heatplan
 from heatplan.cli import main
 from heatplan.cli.inputs import read_request
-from tests.formats.documents import EXAMPLES, changed, small_plan, small_request
+from tests.formats.documents import EXAMPLES, changed, shop_plan, shop_request, small_plan, small_request
 
 SMALL = EXAMPLES / "two-equal-furnaces.json"
 
@@ -210,3 +210,31 @@ def test_a_terminal_gets_a_live_line_while_json_stays_clean():
         assert json.load(process.stdout)["makespan"] == 65
     assert b"schedule 65" in shown
     assert b"\x1b[2K" in shown  # the line is redrawn
+
+
+def test_solve_shows_recipes_setups_terms_and_late_products(save):
+    facts = [{"furnace": each["id"], **load} for each in shop_plan()["furnaces"] for load in each["loads"]]
+    request = save(changed(shop_request(), {"/fixed_loads": facts}))
+    lines = [" ".join(line.split()) for line in run("solve", request).stdout.splitlines()]
+    assert "2 Sun 2027-03-28 15:00 3 17 21 18 soft 3 x C (fixed)" in lines
+    assert {"17.5 21 3.5 3 C", "Tardiness 31.5", "Changeover cost 24", "Objective 124.4"} <= set(lines)
+    heading, whole, *_ = (" ".join(line.split()) for line in run("compare", request).stdout.splitlines())
+    assert heading.startswith("Strategy Objective Gap Makespan Running cost Tardiness Late pieces Changeover cost")
+    assert whole.startswith("whole 124.4 0% 30 40 31.5 9 24")
+
+
+def test_replan_writes_a_schedule_and_the_request_that_it_is_for(save, tmp_path):
+    files = save(small_request()), save(small_plan(), "plan.json")
+    changes = save({"now": 1, "products": [{"id": "R", "weight": 10, "duration": 2}]}, "changes.json")
+    merged, result = tmp_path / "merged.json", tmp_path / "result.json"
+    assert run("replan", *files, changes, "--time-limit", 5, "--save-request", merged, "-o", result).exit_code == 0
+    assert json.loads(result.read_text())["makespan"] == 8
+    assert len(json.loads(merged.read_text())["fixed_loads"]) == 2
+    assert run("verify", merged, result).exit_code == 0
+
+
+def test_replan_refuses_a_schedule_that_is_not_the_requests(save):
+    plan = save(changed(small_plan(), {"/furnaces/1/id": "F9"}), "plan.json")
+    result = run("replan", save(small_request()), plan, save({"now": 1}, "changes.json"))
+    assert result.exit_code == 2
+    assert "plan.json: /furnaces/1/id: the request has no furnace 'F9'" in result.stderr

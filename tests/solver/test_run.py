@@ -112,3 +112,17 @@ def test_a_failing_lane_ends_the_others_and_its_error_is_raised():
     with pytest.raises(ZeroDivisionError):
         run.side_by_side(wait_until_done, lambda: 1 / 0)
     assert reasons == [None]
+
+
+def test_a_familiar_plan_yields_only_to_a_strictly_better_one():
+    run = new_run()
+    assert [run.offer(WASTEFUL, familiar=True), run.offer(THRIFTY), run.offer(BEST)] == [True, False, True]
+
+
+def test_a_run_without_a_plan_does_not_stall(clock):
+    run = new_run(stall_limit=1, time_limit=10)
+    run.raise_bound(Decimal(5))
+    clock.now = 9
+    assert (run.done(), run.schedule()) == (False, None)
+    clock.now = 10
+    assert run.stop_reason == "time_limit"

@@ -2,17 +2,18 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 
 import click
 
-from heatplan.cli.text import figure, percent, print_lines, table
-from heatplan.schedule import FurnaceSchedule, Schedule
+from heatplan.cli.text import figure, percent, print_lines, printable, table
+from heatplan.schedule import FurnaceSchedule, Load, Schedule
 
 # Takes the elapsed seconds, the objective and the best bound. The last two are None until they are known.
 ShowProgress = Callable[[float, Decimal | float | None, Decimal | float | None], None]
+_Column = tuple[str, str, Callable[[Load], str]]  # heading, alignment and cell
 
 _STOP_REASONS = {
     None: "still solving",
@@ -22,6 +23,16 @@ _STOP_REASONS = {
     "stall_limit": "stopped at the stall limit",
     "cancelled": "cancelled",
     "completed": "every part solved",
+}
+
+
+_MOST_LATE_SHOWN = 20
+
+TERM_LABELS = {
+    "running_cost": "Running cost",
+    "tardiness": "Tardiness",
+    "late_pieces": "Late pieces",
+    "changeover_cost": "Changeover cost",
 }
 
 
@@ -38,11 +49,18 @@ def progress_display(label: str = "") -> Iterator[ShowProgress]:
 
 def print_schedule(schedule: Schedule) -> None:
     """Print each furnace's loads, and last the summary, where it stays in sight."""
-    print_lines([*(line for furnace in schedule.furnaces for line in _furnace_lines(furnace)), *_summary(schedule)])
+    columns = _load_columns(schedule)
+    loads = (line for furnace in schedule.furnaces for line in _furnace_lines(furnace, columns))
+    print_lines([*loads, *_summary(schedule)])
 
 
 def print_summary(schedule: Schedule) -> None:
     print_lines(_summary(schedule))
+
+
+def term_rows(terms: Mapping[str, Decimal]) -> list[tuple[str, str]]:
+    """The terms other than the makespan, where they are not 0."""
+    return [(label, figure(terms[name])) for name, label in TERM_LABELS.items() if terms.get(name)]
 
 
 @contextmanager
@@ -86,19 +104,50 @@ def _state(objective: Decimal | float | None, best_bound: Decimal | float | None
     return "  ".join(words)
 
 
-def _furnace_lines(furnace: FurnaceSchedule) -> list[str]:
+def _load_columns(schedule: Schedule) -> list[_Column]:
+    """Only those that say something about this schedule."""
+    loads = [load for furnace in schedule.furnaces for load in furnace.loads]
+
+    def clock(load: Load) -> str:
+        moment = schedule.time_at(load.start)
+        return f"{moment:%a %Y-%m-%d %H:%M}" if moment else ""
+
+    def pieces(load: Load) -> str:
+        return ", ".join(f"{item.quantity} x {item.product}" for item in load.items) + " (fixed)" * load.fixed
+
+    columns: list[_Column] = []
+    if schedule.start:
+        columns.append((f"Start, {schedule.start:%Z}", "<", clock))
+    if any(load.setup for load in loads):
+        columns.append(("Setup", ">", lambda load: figure(load.setup)))
+    columns.append(("Start", ">", lambda load: figure(load.start)))
+    columns.append(("End", ">", lambda load: figure(load.end)))
+    columns.append(("Weight", ">", lambda load: figure(load.weight)))
+    if any(load.recipe for load in loads):
+        columns.append(("Recipe", "<", lambda load: printable(load.recipe or "")))
+    return [*columns, ("Pieces", "<", pieces)]
+
+
+def _furnace_lines(furnace: FurnaceSchedule, columns: list[_Column]) -> list[str]:
     if not furnace.loads:
         return [f"Furnace {furnace.id}: idle", ""]
-    rows = [("Load", "Start", "End", "Weight", "Pieces")]
-    for number, load in enumerate(furnace.loads, 1):
-        pieces = ", ".join(f"{item.quantity} x {item.product}" for item in load.items)
-        rows.append((str(number), figure(load.start), figure(load.end), figure(load.weight), pieces))
+    rows = [["Load", *(heading for heading, _, _ in columns)]]
+    rows += ([str(number), *(cell(load) for _, _, cell in columns)] for number, load in enumerate(furnace.loads, 1))
     heading = f"Furnace {furnace.id}: ends at {figure(furnace.end)} h, {furnace.utilization:.1%} utilized"
-    return [heading, *(f"  {line}" for line in table(rows, ">>>><")), ""]
+    alignments = ">" + "".join(side for _, side, _ in columns)
+    return [heading, *(f"  {line}" for line in table(rows, alignments)), ""]
+
+
+def _late_lines(schedule: Schedule) -> list[str]:
+    rows = [["Due", "Out at", "Hours late", "Late pieces", "Product"]]
+    for late in schedule.late_products[:_MOST_LATE_SHOWN]:
+        rows.append([*map(figure, (late.due, late.completion, late.lateness)), str(late.late_pieces), late.product])
+    more = len(schedule.late_products) - _MOST_LATE_SHOWN
+    return [*table(rows, ">>>><"), *([f"and {more:,} more late products, all in the JSON"] if more > 0 else []), ""]
 
 
 def _summary(schedule: Schedule) -> list[str]:
-    lines = []
+    lines = _late_lines(schedule) if schedule.late_products else []
     if schedule.parts:
         parts = [("Makespan", "Bound", "Area bound", "Pieces", "Part")]
         for part in schedule.parts:
@@ -107,8 +156,11 @@ def _summary(schedule: Schedule) -> list[str]:
         lines += [*table(parts, ">>>><"), ""]
     solver = schedule.solver
     fallback = f" ({solver.fallback_reason})" if solver.fallback_reason else ""
+    weighs_more = schedule.objective != schedule.makespan
     rows = [
         ("Makespan", f"{figure(schedule.makespan)} h"),
+        *(term_rows(schedule.terms) if weighs_more or schedule.late_products else []),
+        *([("Objective", figure(schedule.objective))] if weighs_more else []),
         ("Best bound", f"{figure(schedule.best_bound)} (gap {percent(schedule.gap)})"),
         ("Area bound", f"{schedule.area_bound:.3f}"),
         ("Status", f"{schedule.status}: {_STOP_REASONS[schedule.stop_reason]} after {schedule.solve_seconds:.1f} s"),

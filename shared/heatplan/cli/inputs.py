@@ -52,7 +52,7 @@ def read_request(files: Sequence[Path | str], flags: Mapping[str, Any]) -> Reque
         raise click.UsageError(f"Give one JSON request, not {len(files)} files.")
     path = Path(files[0])
     limits = Limits.from_env()
-    overrides = _overrides(flags)
+    overrides = overrides_from(flags)
     with naming_faults(path, overrides):
         return load_request(with_options(read_file(path, limits), overrides), limits)
 
@@ -78,7 +78,7 @@ def naming_faults(path: Path, overrides: Mapping[str, Any] | None = None) -> Ite
         raise InvalidInputError(Fault(place(fault), fault.detail) for fault in error.faults) from error
 
 
-def _overrides(flags: Mapping[str, Any]) -> dict[str, Any]:
+def overrides_from(flags: Mapping[str, Any]) -> dict[str, Any]:
     overrides = {name: value for name, value in flags.items() if value not in (None, ())}
     if "groups" in overrides:
         overrides["groups"] = [[each.strip() for each in group.split(",")] for group in overrides["groups"]]

@@ -12,7 +12,9 @@ import click
 from heatplan.cli.display import print_schedule, print_summary
 from heatplan.errors import HeatplanError
 from heatplan.formats.json_text import dump_json
+from heatplan.formats.request import dump_request
 from heatplan.formats.schedule import dump_schedule
+from heatplan.request import Request
 from heatplan.schedule import Schedule
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
@@ -51,6 +53,13 @@ def write_schedule(schedule: Schedule, as_json: bool, output: Path | None) -> No
         print_summary(schedule)
     else:
         print_schedule(schedule)
+
+
+def write_request(request: Request, path: Path) -> None:
+    try:
+        _replace(path, f"{dump_json(dump_request(request), pretty=True)}\n".encode())
+    except OSError as error:
+        raise HeatplanError(f"cannot write {path}: {error.strerror or error}") from error
 
 
 def _check_output(context: click.Context, parameter: click.Parameter, path: Path | None) -> Path | None:

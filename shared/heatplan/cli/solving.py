@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from types import FrameType
 
 from heatplan.cli.display import progress_display
+from heatplan.draft import Draft
 from heatplan.limits import Limits
 from heatplan.problem import Problem
 from heatplan.request import Options
@@ -34,7 +35,9 @@ def stopping_on_interrupt() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def solve_with_progress(problem: Problem, options: Options, stop: threading.Event, label: str = "") -> Schedule:
+def solve_with_progress(
+    problem: Problem, options: Options, stop: threading.Event, label: str = "", start_from: Draft | None = None
+) -> Schedule:
     from heatplan.solver import solve  # slow to import, and neither --help nor bad input needs it
 
     outcome: Future[Schedule] = Future()
@@ -45,7 +48,10 @@ def solve_with_progress(problem: Problem, options: Options, stop: threading.Even
 
         def run() -> None:
             try:
-                outcome.set_result(solve(problem, options, on_progress=report, stop=stop, limits=Limits.from_env()))
+                limits = Limits.from_env()
+                outcome.set_result(
+                    solve(problem, options, on_progress=report, stop=stop, start_from=start_from, limits=limits)
+                )
             except BaseException as error:
                 outcome.set_exception(error)
 

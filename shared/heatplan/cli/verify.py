@@ -4,9 +4,10 @@ from pathlib import Path
 
 import click
 
+from heatplan.cli.display import term_rows
 from heatplan.cli.exits import FAILED
 from heatplan.cli.inputs import INPUT_FILE, naming_faults, read_file, read_request
-from heatplan.cli.text import figure, print_lines
+from heatplan.cli.text import figure, print_lines, table
 from heatplan.formats.json_text import dump_json
 from heatplan.formats.schedule import dump_verdict, load_draft
 from heatplan.verifier import verify
@@ -24,12 +25,14 @@ def command(request: Path, schedule: Path, as_json: bool) -> None:
     """
     problem = read_request([request], {}).problem
     with naming_faults(schedule):
-        draft = load_draft(read_file(schedule))  # no limit on its size: `solve` can write more than a body may hold
+        # No limit on its size: `solve` can write more than a body may hold.
+        draft = load_draft(read_file(schedule), start=problem.start)
     verdict = verify(problem, draft)
     if as_json:
         click.echo(dump_json(dump_verdict(verdict), pretty=True))
     elif verdict.valid:
-        print_lines([f"Valid. The makespan is {figure(verdict.terms['makespan'])} h."])
+        terms = [] if problem.is_plain else table(term_rows(verdict.terms), "<<")
+        print_lines([f"Valid. The makespan is {figure(verdict.terms['makespan'])} h.", *terms])
     else:
         count = len(verdict.violations)
         print_lines([*map(str, verdict.violations), f"Not valid: {count} violation{'s' if count > 1 else ''}."])

@@ -15,27 +15,10 @@ from heatplan.formats.fitting import misfits
 from heatplan.formats.fixed_loads import FixedLoads
 from heatplan.formats.rows import UNREAD, Rows, pieces_of, rows_of
 from heatplan.limits import Limits
-from heatplan.numbers import EXACT, ONE, ZERO, plain
+from heatplan.numbers import EXACT, ZERO, plain
+from heatplan.problem import RULES, Furnace, Problem, Product
 
 _MOST_NAMED = 20
-
-# Each rule beyond the study's problem, and the values with which it asks for nothing.
-_RULES: dict[str, dict[str, Any]] = {
-    "": {"changeovers": [], "fixed_loads": [], "now": ZERO, "horizon": None},
-    "furnaces": {
-        **dict.fromkeys(("area", "max_pieces", "recipe")),
-        "available_from": ZERO,
-        "downtime": [],
-        "turnaround": ZERO,
-        "hourly_cost": ONE,
-    },
-    "products": {
-        **dict.fromkeys(("recipe", "max_duration", "furnaces", "due")),
-        "release": ZERO,
-        "priority": ONE,
-        "area": ZERO,
-    },
-}
 
 
 def inconsistencies(request: Mapping[str, Any], limits: Limits) -> Iterator[Fault]:
@@ -99,16 +82,20 @@ def _repeated_changeovers(rules: Rows) -> Iterator[Fault]:
 
 
 def _rules_used(request: Mapping[str, Any]) -> Iterator[str]:
-    for key, neutral in _RULES.items():
+    for key, neutral in (("", RULES[Problem]), ("furnaces", RULES[Furnace]), ("products", RULES[Product])):
         first: dict[str, str] = {}
         for index, row in enumerate(rows_of(request, key) if key else [request]):
             for name, value in row.items():
-                if name in neutral and value is not None and value != neutral[name]:
+                if name in neutral and name != "objective" and _asks_for_something(value, neutral[name]):
                     first.setdefault(name, f"`{name}` (/{key}/{index}/{name})" if key else f"`{name}`")
         yield from first.values()
     weighed = {name: weight for name, weight in (request.get("objective") or {}).items() if weight}
     if weighed and weighed != {"makespan": 1}:
         yield f"an `objective` that weighs {' and '.join(weighed)}"
+
+
+def _asks_for_something(value: object, neutral: object) -> bool:
+    return value is not None and (tuple(value) if isinstance(value, list) else value) != neutral
 
 
 def _too_large(products: Rows, left: Sequence[int], furnaces: Rows, limits: Limits) -> Iterator[Fault]:

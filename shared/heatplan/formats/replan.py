@@ -9,6 +9,7 @@ from typing import Any
 
 from marshmallow.fields import Nested
 
+from heatplan.draft import Draft
 from heatplan.errors import Fault, InvalidInputError
 from heatplan.formats.consistency import repeated_ids
 from heatplan.formats.faults import refuse
@@ -64,7 +65,10 @@ class Replan:
 
 def load_replan(document: Any, parent: Request, schedule: Schedule | None, limits: Limits | None = None) -> Replan:
     """Read a replan of `parent`, whose schedule may be missing. Raises InvalidInputError with places in `document`."""
-    limits = limits or Limits.from_env()
+    return Replan(replanned_request(document, parent, schedule, limits or Limits.from_env()), schedule)
+
+
+def replanned_request(document: Any, parent: Request, schedule: Schedule | Draft | None, limits: Limits) -> Request:
     with counting_from(parent.problem.start or start_in(document)):
         changes, faults = ReplanSchema().read(document, limits)
     merged = dump_request(parent)
@@ -76,7 +80,7 @@ def load_replan(document: Any, parent: Request, schedule: Schedule | None, limit
         refuse(_quantities_undercut(changes, fixed_loads))
         merged["fixed_loads"] = dump_request(Request(Problem((), (), fixed_loads=fixed_loads))).get("fixed_loads")
     try:
-        return Replan(load_request(merged, limits), schedule)
+        return load_request(merged, limits)
     except InvalidInputError as error:
         places = _Places(changes, merged)
         raise InvalidInputError(dict.fromkeys(map(places.relocated, error.faults))) from None
@@ -137,7 +141,7 @@ def _new_stops(parent: Problem, changes: Row) -> dict[str, list[Downtime]]:
 
 
 def _fixed_loads(
-    parent: Problem, schedule: Schedule | None, now: Decimal, new_stops: Mapping[str, list[Downtime]]
+    parent: Problem, schedule: Schedule | Draft | None, now: Decimal, new_stops: Mapping[str, list[Downtime]]
 ) -> tuple[FixedLoad, ...]:
     """What was fixed already and what has started since, but for the loads that a new stop cuts."""
     durations = {product.id: product.duration for product in parent.products}

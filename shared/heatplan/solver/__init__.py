@@ -1,7 +1,7 @@
 """Solves a problem into a verified schedule with a proven bound.
 
 `solve` makes a Run, which holds the best of both, and hands it to an engine (the default one, or `slots`), either
-whole or part by part (`strategies`).
+whole or part by part (`strategies`, `rolling`).
 """
 
 import threading
@@ -10,6 +10,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 
+from heatplan.draft import Draft
 from heatplan.errors import SolveError
 from heatplan.limits import Limits
 from heatplan.problem import Problem
@@ -19,7 +20,6 @@ from heatplan.solver.backends import select_backend
 from heatplan.solver.obstacles import explained, no_schedule_found
 from heatplan.solver.outlook import Outlook
 from heatplan.solver.run import Run, SolverDefectError
-from heatplan.verifier import verify
 
 __all__ = ["solve"]
 
@@ -32,13 +32,14 @@ def solve(
     *,
     on_progress: Callable[[Progress], object] | None = None,
     stop: threading.Event | None = None,
-    start_from: Schedule | None = None,
+    start_from: Schedule | Draft | None = None,
     limits: Limits | None = None,
 ) -> Schedule:
     """Solve a valid problem. Raises SolveError where that fails.
 
     `on_progress` hears of each better schedule and bound, one call at a time and from any thread. Setting `stop` ends
-    the run with the best schedule so far. The result is no worse than `start_from`, if that is valid for the problem.
+    the run with the best schedule so far. `start_from` is kept unless a strictly better schedule is found. If the
+    problem has changed so that it is no longer valid, it is repaired first.
     """
     stop = stop or threading.Event()
     patience_ends = time.monotonic() + max(options.time_limit, _SECONDS_TO_NAME_BACKEND)
@@ -46,10 +47,8 @@ def solve(
         # With parts, a stall moves on to the next one, as in the study. It does not end the whole.
         overall = options if options.strategy == "whole" else replace(options, stall_limit=None)
         run = Run(problem, overall, backend, limits=limits, on_progress=on_progress, should_stop=stop.is_set)
-        if start_from is not None and verify(problem, start_from).valid:
-            run.offer({furnace.id: furnace.loads for furnace in start_from.furnaces})
         try:
-            stop_reason = _optimise(run, options)
+            stop_reason = _optimise(run, options, start_from)
         except SolveError as error:
             if error.code != "infeasible":
                 raise
@@ -64,7 +63,7 @@ def solve(
     return replace(schedule, stop_reason=stop_reason)
 
 
-def _optimise(run: Run, options: Options) -> StopReason:
+def _optimise(run: Run, options: Options, start_from: Schedule | Draft | None) -> StopReason:
     outlook = Outlook(run.problem)
     if not outlook.products:
         run.offer({furnace.id: loads for furnace, loads in zip(run.problem.furnaces, outlook.fixed, strict=True)})
@@ -73,10 +72,17 @@ def _optimise(run: Run, options: Options) -> StopReason:
         return "optimal"
 
     # Imported here so that loading them overlaps the choice of the back end.
-    from heatplan.solver import engine, slots, strategies
+    from heatplan.solver import engine, rolling, slots, strategies
+
+    if start_from is not None:
+        from heatplan.solver.repairing import carried_over
+
+        if plan := carried_over(run.problem, start_from, run.limits):
+            run.offer(plan, familiar=True)
 
     optimise = slots.optimise if options.formulation == "slots" else engine.optimise
     if options.strategy != "whole":
-        return strategies.optimise_in_parts(run, options, optimise)
+        in_parts = strategies.optimise_in_parts if run.problem.is_plain else rolling.optimise_rolling
+        return in_parts(run, options, optimise)
     optimise(run)
     return run.stop_reason or "completed"

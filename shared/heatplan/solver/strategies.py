@@ -1,4 +1,7 @@
-"""Solves an order part by part, as the strategies `groups` and `periods` do, on one clock."""
+"""Solves an order part by part, as the strategies `groups` and `periods` do, on one clock.
+
+This is for the study's problem, whose parts do not depend on each other. With shop-floor rules, `rolling` takes over.
+"""
 
 import time
 from dataclasses import dataclass, replace
@@ -6,6 +9,7 @@ from decimal import Decimal
 from functools import partial
 
 from heatplan.errors import SolveError
+from heatplan.limits import Limits
 from heatplan.problem import Problem
 from heatplan.request import Options
 from heatplan.schedule import Part, Progress, StopReason
@@ -18,7 +22,7 @@ from heatplan.solver.splitting import Quantities, split
 _SHARE_FOR_BOUND = 0.15  # of the time limit, at most, for the bound on the whole request
 _SHARE_FOR_JOINING = 0.2  # of the time, at most: with thousands of parts, joining after each change would take it all
 _QUICK_JOIN_SECONDS = 0.02  # one that is quicker than this is never put off
-_SHORTEST_TURN_SECONDS = 0.05
+SHORTEST_TURN_SECONDS = 0.05
 
 
 @dataclass(eq=False)
@@ -34,6 +38,27 @@ class _Subproblem:
 
 def optimise_in_parts(run: Run, options: Options, optimise: Engine) -> StopReason:
     return _Strategy(run, options, optimise).solve()
+
+
+def bound_the_whole(run: Run) -> None:
+    deadline = time.monotonic() + _SHARE_FOR_BOUND * run.seconds_left()
+    run.raise_bound(bound_quickly(run.problem, lambda: time.monotonic() >= deadline or run.done()))
+
+
+def refuse_too_many_loads(needed: int, parts: int, limits: Limits) -> None:
+    if needed > 2 * limits.loads:
+        raise SolveError(
+            "too_large",
+            f"in {parts:,} parts this order needs about {needed:,} loads, far past {limits.describe('loads')}",
+        )
+
+
+def overall_ending(run: Run, endings: set[StopReason | None]) -> StopReason:
+    """`endings` are the parts', with None for one that was not finished."""
+    reason = run.stop_reason
+    if reason is not None and (reason in ("optimal", "gap") or None in endings):
+        return reason
+    return "stall_limit" if "stall_limit" in endings else "completed"
 
 
 class _Strategy:
@@ -52,11 +77,12 @@ class _Strategy:
         self._parts = {name: self._subproblem_for(quantities) for name, quantities in self._quantities.items()}
 
     def solve(self) -> StopReason:
-        self._refuse_too_many_loads()
+        needed = sum(len(loads) for part in self._parts.values() for loads in part.plan.values())
+        refuse_too_many_loads(needed, len(self._parts), self._run.limits)
         self._run.raise_bound(summary.area_bound(self._run.problem))
         self._join()
         if self._options.formulation != "slots" and not self._run.done():  # slots is to get no other help
-            self._bound_the_whole()
+            bound_the_whole(self._run)
 
         # Small parts go first, because the time that they leave passes on. Those left unproven get another turn.
         subproblems = sorted(self._subproblems.values(), key=lambda subproblem: subproblem.area_bound)
@@ -66,12 +92,7 @@ class _Strategy:
                     break
                 self._take_turn(subproblem, self._run.seconds_left() / (len(unfinished) - place))
         self._join()
-
-        endings = {subproblem.ending for subproblem in subproblems}
-        reason = self._run.stop_reason
-        if reason is not None and (reason in ("optimal", "gap") or None in endings):
-            return reason
-        return "stall_limit" if "stall_limit" in endings else "completed"
+        return overall_ending(self._run, {subproblem.ending for subproblem in subproblems})
 
     def _subproblem_for(self, quantities: Quantities) -> _Subproblem:
         pieces = [(id_, quantity) for id_, quantity in quantities.items() if quantity]
@@ -89,24 +110,10 @@ class _Strategy:
             self._subproblems[key] = _Subproblem(problem, plan, area_bound, area_bound, ending)
         return self._subproblems[key]
 
-    def _refuse_too_many_loads(self) -> None:
-        needed = sum(len(loads) for part in self._parts.values() for loads in part.plan.values())
-        if needed > 2 * self._run.limits.loads:
-            raise SolveError(
-                "too_large",
-                f"in {len(self._parts):,} parts this order needs about {needed:,} loads, "
-                f"far past {self._run.limits.describe('loads')}",
-            )
-
-    def _bound_the_whole(self) -> None:
-        deadline = time.monotonic() + _SHARE_FOR_BOUND * self._run.seconds_left()
-        bound = bound_quickly(self._run.problem, lambda: time.monotonic() >= deadline or self._run.done())
-        self._run.raise_bound(bound)
-
     def _take_turn(self, subproblem: _Subproblem, seconds: float) -> None:
         turn = Run(
             subproblem.problem,
-            replace(self._options, time_limit=max(seconds, _SHORTEST_TURN_SECONDS)),
+            replace(self._options, time_limit=max(seconds, SHORTEST_TURN_SECONDS)),
             self._run.backend,
             limits=self._run.limits,
             on_progress=partial(self._note_progress, subproblem),
