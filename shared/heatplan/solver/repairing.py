@@ -1,7 +1,7 @@
 """Carries an earlier schedule over to a problem that has changed, moving as little as the change allows."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal, localcontext
 
@@ -53,13 +53,7 @@ def _surviving_loads(outlook: Outlook, earlier: Mapping[str, Sequence[DraftLoad]
     furnaces = {furnace.id: furnace for furnace in problem.furnaces}
     wanted = {product.id: product for product in outlook.products}
     stock = Counter({product.id: product.quantity for product in outlook.products})
-    fixed = {(load.furnace, load.start, frozenset(load.items)) for load in problem.fixed_loads}
-    movable = [
-        (furnaces[id_], load)
-        for id_, loads in earlier.items()
-        for load in loads
-        if id_ in furnaces and (id_, load.start, frozenset(load.items)) not in fixed
-    ]
+    movable = [(furnaces[id_], load) for id_, load in _not_fixed(problem, earlier) if id_ in furnaces]
     # A load that lies in the past and is not fixed was cut, or ran in some other way. It gets only what is left over.
     movable.sort(key=lambda pair: (pair[1].start < problem.now, pair[1].start))
     surviving: dict[str, list[tuple[Decimal, _Contents]]] = defaultdict(list)
@@ -67,6 +61,20 @@ def _surviving_loads(outlook: Outlook, earlier: Mapping[str, Sequence[DraftLoad]
         if contents := _refilled(furnace, load.items, wanted, stock):
             surviving[furnace.id].append((load.start, contents))
     return {id_: [items for _, items in sorted(loads, key=lambda pair: pair[0])] for id_, loads in surviving.items()}
+
+
+def _not_fixed(problem: Problem, earlier: Mapping[str, Sequence[DraftLoad]]) -> Iterator[tuple[str, DraftLoad]]:
+    """A fixed load stands for the earlier one with its furnace and contents, even if it ran at another time."""
+    exact = {(load.furnace, load.start, frozenset(load.items)) for load in problem.fixed_loads}
+    loads = {(id_, load.start, frozenset(load.items)): load for id_ in earlier for load in earlier[id_]}
+    moved = Counter((id_, items) for id_, _, items in exact - loads.keys())
+    for (id_, start, items), load in sorted(loads.items(), key=lambda pair: pair[1].start):
+        if (id_, start, items) in exact:
+            continue
+        if moved[id_, items]:
+            moved[id_, items] -= 1
+        else:
+            yield id_, load
 
 
 def _refilled(furnace: Furnace, items: Iterable[Item], wanted: Mapping[str, Product], stock: Counter[str]) -> _Contents:
