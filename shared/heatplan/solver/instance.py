@@ -191,6 +191,7 @@ class _Stock:
 
 
 def _times(outlook: Outlook) -> Iterator[Decimal]:
+    yield max((loads[-1].end for loads in outlook.fixed if loads), default=ZERO)
     for product in outlook.products:
         yield from (product.duration, product.release, product.due or ZERO)
     for furnace, opens, stops, fixed in zip(

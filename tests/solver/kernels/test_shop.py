@@ -83,8 +83,8 @@ def test_packing_refills_emptied_greedy_loads_with_every_piece(seed):
         for own, pattern in greedy
     ]
     prices = (shop.kinds[:, 0] * shop.kinds[:, DURATION]).astype(float)
-    packed = shop.pack(cells, empty, prices, steps=100_000, seed=seed, should_stop=lambda: False)
+    packed = shop.pack(cells, empty, prices, patience=100_000, seed=seed, should_stop=lambda: False)
     assert [cell for cell, _ in packed] == [cell for cell, _ in empty]
     assert all(dense(shop, pattern) in all_patterns(shop, cells[cell]) for cell, pattern in packed)
     assert list(sum(np.array(dense(shop, pattern)) for _, pattern in packed)) == list(shop.quantity)
-    assert shop.pack(cells, [], prices, steps=100, seed=seed, should_stop=lambda: False) is None
+    assert shop.pack(cells, [], prices, patience=100, seed=seed, should_stop=lambda: False) is None

@@ -2,12 +2,13 @@
 
 import functools
 import random
-from collections.abc import Iterable
+from collections.abc import Sequence
+from operator import attrgetter
 
 import numpy as np
 
 from heatplan.solver.counts.dealing import Dealing, deal_longest_first
-from heatplan.solver.incumbent import Incumbent
+from heatplan.solver.counts.incumbent import Incumbent
 from heatplan.solver.instance import Instance, Layout
 from heatplan.solver.kernels.shop import Pattern
 from heatplan.solver.lanes import Stage, efforts
@@ -20,27 +21,31 @@ def balance_best(best: Incumbent, rng: random.Random) -> Stage:
     if len(best.layout) == 1:
         return
     for effort in efforts():
-        yield balance(best, zip(best.instance.class_of.tolist(), best.layout, strict=True), effort, rng)
+        yield balance(best, list(best.loads(best.layout)), effort, rng)
 
 
-def balance(best: Incumbent, loads: Iterable[tuple[int, Iterable[Pattern]]], effort: int, rng: random.Random) -> bool:
+def balance(best: Incumbent, owned: Sequence[tuple[int, Pattern]], effort: int, rng: random.Random) -> bool:
     """Offer the best dealing found for these loads, given with their classes. False if none could beat the best."""
-    instance = best.instance
-    owned = [(own, pattern) for own, patterns in loads for pattern in patterns if pattern]
-    low = _even_end(instance, owned)
-    if low >= best.makespan:
+    instance, scoring = best.instance, best.scoring
+    cost = scoring.cost(owned)
+
+    def to_beat() -> int:
+        return scoring.deadline(best.value - 1, cost) + 1
+
+    low = max(_even_end(instance, owned), scoring.deadline(best.bound, cost))
+    if low >= to_beat():
         return False
     hosts = functools.cache(functools.partial(_hosts, instance))
     bookings = [(instance.ticks_of(pattern, own), hosts(pattern, own)) for own, pattern in owned]
     furnaces, end = deal_longest_first(instance, bookings)
-    low = deadline = max(low, best.bound)
-    while low < min(end, best.makespan) and not best.run.done():
+    deadline = low
+    while low < min(end, to_beat()) and not best.run.done():
         dealing = Dealing(instance, bookings, deadline)
         packed = dealing.shop.pack(
             dealing.cells,
             dealing.proposal(furnaces),
             dealing.prices,
-            steps=effort * _STEPS_PER_FURNACE * len(best.layout),
+            patience=effort * _STEPS_PER_FURNACE * len(best.layout),
             seed=rng.getrandbits(62),
             should_stop=best.run.done,
         )
@@ -48,7 +53,7 @@ def balance(best: Incumbent, loads: Iterable[tuple[int, Iterable[Pattern]]], eff
             low = deadline + 1
         else:
             furnaces, end = dealing.furnaces(packed), deadline
-        deadline = (low + min(end, best.makespan) - 1) // 2
+        deadline = (low + min(end, to_beat()) - 1) // 2
     layout: Layout = [[] for _ in best.layout]
     for furnace, (_, pattern) in zip(furnaces, owned, strict=True):
         layout[furnace].append(pattern)
@@ -56,7 +61,7 @@ def balance(best: Incumbent, loads: Iterable[tuple[int, Iterable[Pattern]]], eff
     return True
 
 
-def _even_end(instance: Instance, owned: list[tuple[int, Pattern]]) -> int:
+def _even_end(instance: Instance, owned: Sequence[tuple[int, Pattern]]) -> int:
     """No dealing of these loads ends sooner."""
     ticks = [instance.ticks_of(pattern, own) for own, pattern in owned]
     return min(own.opens for own in instance.classes) + max(-(-sum(ticks) // len(instance.class_of)), *ticks)
@@ -64,6 +69,6 @@ def _even_end(instance: Instance, owned: list[tuple[int, Pattern]]) -> int:
 
 def _hosts(instance: Instance, pattern: Pattern, own: int) -> tuple[int, ...]:
     """The classes that can run a load just as its own does."""
-    turnaround = instance.classes[own].turnaround
+    terms = attrgetter("turnaround", "hourly_cost")
     able = np.flatnonzero(instance.shop.holders(pattern)).tolist()
-    return tuple(other for other in able if instance.classes[other].turnaround == turnaround)
+    return tuple(other for other in able if terms(instance.classes[other]) == terms(instance.classes[own]))

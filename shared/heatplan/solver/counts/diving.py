@@ -1,82 +1,128 @@
-"""Branch and price on the counts of the pattern LP. It needs no cuts, so it suits many levels and many kinds."""
+"""A dive on the pattern LP: from fractions of loads to whole ones. It needs no cuts, so it suits many levels."""
 
-import heapq
-import itertools
 import math
 import random
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Generator, Iterable
 
 import numpy as np
 
-from heatplan.solver.counts.balancing import balance
-from heatplan.solver.counts.filling import fill_by_search, round_loads
-from heatplan.solver.incumbent import Incumbent
-from heatplan.solver.kernels.library import Floats
-from heatplan.solver.lanes import Stage
+from heatplan.solver.counts.filling import round_loads
+from heatplan.solver.counts.incumbent import Incumbent
+from heatplan.solver.kernels.library import Ints
+from heatplan.solver.kernels.shop import Tagged
 from heatplan.solver.patterns.cells import Cells
-from heatplan.solver.patterns.lp import INFINITY
+from heatplan.solver.patterns.lp import INFINITY, TOLERANCE
 from heatplan.solver.patterns.relaxation import Relaxation
 
 _WHOLE = 1e-4
-_MOST_NODES = 2000  # kept for later
+_THRIFT = 0.02
+_SHARE_FIXED = 0.1  # of the loads left, in one step
+_FEW_LOADS = 25  # a search for the rest is worth trying from here on
+_STEPS_PER_LOAD = 20
 
 
-@dataclass(frozen=True, eq=False)
-class _Node:
-    low: Floats
-    high: Floats
+class Dive:
+    """It rounds the counts from the longest level down, each the cheaper way, and then fixes loads a few at a time.
 
-    def children(self, cell: int, count: float) -> tuple["_Node", "_Node"]:
-        """The nearer first."""
-        down, up = _Node(self.low, self.high.copy()), _Node(self.low.copy(), self.high)
-        down.high[cell], up.low[cell] = math.floor(count), math.ceil(count)
-        return (down, up) if count % 1 < 0.5 else (up, down)
+    Where the rest no longer fits the counts, they grow. So it always ends with a load for every piece.
+    """
 
+    def __init__(
+        self, cells: Cells, best: Incumbent, kept: Counter[Tagged], hints: Iterable[Tagged], rng: random.Random
+    ) -> None:
+        self._cells, self._best, self._rng = cells, best, rng
+        self._lp = Relaxation(cells, best.scoring, best.scoring.makespan(best.layout), thrift=_THRIFT)
+        self._lp.add_patterns(hints)
+        self._low, self._high = np.full(len(cells), -INFINITY), np.full(len(cells), INFINITY)
+        self._loads = kept.copy()
+        self._left = best.instance.shop.quantity.tolist()
+        self._settled = np.zeros(len(cells), np.int64)
+        for (cell, pattern), times in kept.items():
+            self._settled[cell] += times
+            for kind, pieces in pattern:
+                self._left[kind] -= pieces * times
 
-def dive_on_counts(lp: Relaxation, cells: Cells, best: Incumbent, rng: random.Random) -> Stage:
-    """Round the counts from the longest level down, each the cheaper way. Then go back to the best way not taken."""
-    order = itertools.count()
-    root = _Node(np.full(len(cells), -INFINITY), np.full(len(cells), INFINITY))
-    waiting = [(0.0, 0, root)]
-    effort = 1
-    while waiting and _could_improve(waiting[0][0], best):
-        node = heapq.heappop(waiting)[2]
-        makespan = _solve(lp, node, best)
-        while _could_improve(makespan, best):
-            fractional = np.flatnonzero(np.abs(lp.cumulative - np.rint(lp.cumulative)) > _WHOLE)
-            if not len(fractional):
-                if not _fill(lp, cells, best, effort, rng):
-                    effort += 1
-                break
-            nearer, other = node.children(fractional[-1], lp.cumulative[fractional[-1]])
-            if_nearer = _solve(lp, nearer, best)
-            if if_nearer <= makespan + _WHOLE:
-                node, makespan, left = nearer, if_nearer, (if_nearer, other)
-            elif (if_other := _solve(lp, other, best)) < if_nearer:
-                node, makespan, left = other, if_other, (if_nearer, nearer)
-            else:
-                node, makespan, left = nearer, _solve(lp, nearer, best), (if_other, other)
-            if _could_improve(left[0], best) and len(waiting) < _MOST_NODES:
-                heapq.heappush(waiting, (left[0], next(order), left[1]))
+    def run(self, cutoff: float) -> Generator[bool, None, Counter[Tagged] | None]:
+        """Returns the kept loads and the new ones, or None once their value would exceed the cutoff."""
+        is_first = True
+        while any(self._left):
+            self._lp.leave(np.array(self._left), self._settled)
+            self._high[:] = INFINITY
+            self._solve()
+            while self._lp.is_feasible and self._lp.value <= cutoff and self._round_a_count():
+                yield True
+            if not self._lp.is_feasible or self._lp.value > cutoff:
+                return None
+            self._low = np.rint(self._lp.cumulative)
+            counts = self._cells.counts(self._low.astype(np.int64)) - self._settled
+            if (is_first or counts.sum() <= _FEW_LOADS) and (rest := self._search(counts)):
+                return self._loads + Counter(tagged for tagged in rest if tagged[1])
+            self._fix_loads(int(counts.sum()))
+            is_first = False
             yield True
-        yield True
+        return self._loads
 
+    def _solve(self) -> float:
+        self._lp.bound_counts(self._low, self._high)
+        for _ in self._lp.generate(self._best.run.done):
+            pass
+        return self._lp.objective if self._lp.is_feasible else math.inf
 
-def _could_improve(makespan: float, best: Incumbent) -> bool:
-    return makespan <= best.makespan - 1 + _WHOLE
+    def _round_a_count(self) -> bool:
+        counts, before = self._lp.cumulative, self._lp.objective
+        fractional = np.flatnonzero(np.abs(counts - np.rint(counts)) > _WHOLE)
+        if not len(fractional):
+            return False
+        cell = fractional[-1]
+        self._low[cell + 1 :] = self._high[cell + 1 :] = np.rint(counts[cell + 1 :])
 
+        def solve_with(count: int) -> float:
+            self._low[cell] = self._high[cell] = count
+            return self._solve()
 
-def _solve(lp: Relaxation, node: _Node, best: Incumbent) -> float:
-    lp.bound_counts(node.low, node.high)
-    for _ in lp.generate(best.run.done):
-        pass
-    return lp.makespan if lp.solved and lp.shortfall < 1e-9 else math.inf
+        down, up = math.floor(counts[cell]), math.ceil(counts[cell])
+        first, second = (up, down) if self._rng.random() < counts[cell] % 1 else (down, up)
+        if (objective := solve_with(first)) > before + TOLERANCE and solve_with(second) > objective:
+            solve_with(first)
+        return True
 
+    def _search(self, counts: Ints) -> list[Tagged] | None:
+        instance = self._best.instance
+        return instance.shop.pack(
+            self._cells.table,
+            round_loads(self._lp, counts),
+            instance.tonne_hours(),
+            patience=_STEPS_PER_LOAD * min(int(counts.sum()), 2 * len(self._left)),
+            seed=self._rng.getrandbits(62),
+            should_stop=self._best.run.done,
+            quantity=np.array(self._left),
+        )
 
-def _fill(lp: Relaxation, cells: Cells, best: Incumbent, effort: int, rng: random.Random) -> bool:
-    instance = best.instance
-    proposal = round_loads(lp, cells.counts(np.rint(lp.cumulative).astype(np.int64)))
-    loads = fill_by_search(best.run, instance.shop, cells.table, proposal, instance.tonne_hours(), effort, rng)
-    if loads:
-        balance(best, ((int(cells.furnace_class[cell]), [pattern]) for cell, pattern in loads), 1, rng)
-    return loads is not None
+    def _fix_loads(self, loads_left: int) -> None:
+        """Fix the whole part of each pattern's use or, failing that, those that are nearest to whole."""
+        used = sorted(self._lp.solution(), key=lambda entry: -entry[1])
+        whole = [(tagged, math.floor(times + TOLERANCE)) for tagged, times in used if times + TOLERANCE >= 1]
+        if sum(self._fix(tagged, times) for tagged, times in whole):
+            return
+        wanted, fixed = _SHARE_FIXED * loads_left, 0
+        for tagged, times in used:
+            if fixed and (fixed >= wanted or times < 0.5):
+                return
+            if not fixed or not any(
+                self._left[kind] < min(pieces, self._lp.most_pieces[kind]) for kind, pieces in tagged[1]
+            ):
+                fixed += self._fix(tagged, 1)
+
+    def _fix(self, tagged: Tagged, times: int) -> int:
+        """Fix a pattern up to so many times, without the pieces that have run out. Returns how many times."""
+        cell, pattern = tagged
+        pattern = tuple((kind, min(pieces, self._left[kind])) for kind, pieces in pattern if self._left[kind])
+        if not pattern:
+            return 0
+        times = min(times, *(self._left[kind] // pieces for kind, pieces in pattern))
+        for kind, pieces in pattern:
+            self._left[kind] -= pieces * times
+        self._settled[cell] += times
+        self._loads[cell, pattern] += times
+        return times

@@ -7,8 +7,9 @@ import numpy as np
 
 from heatplan.solver.counts.dealing import Dealing, deal_longest_first
 from heatplan.solver.counts.filling import Unfilled, fill_by_search, fill_exactly, round_loads
+from heatplan.solver.counts.goals import Goal
+from heatplan.solver.counts.incumbent import Incumbent
 from heatplan.solver.counts.master import SMALLEST_VIOLATION, Exclusion, Master, Row
-from heatplan.solver.incumbent import Incumbent
 from heatplan.solver.instance import Layout
 from heatplan.solver.kernels.library import Ints
 from heatplan.solver.kernels.shop import Tagged
@@ -33,7 +34,7 @@ class Examiner:
         self._lp = PackingLP(self._instance.shop, self._cells.table)
         self._lp.add_patterns(self._cells.loads(best.layout))
 
-    def examine(self, counts: Ints, deadline: int, effort: int, *, exactly: bool) -> Finding:
+    def examine(self, counts: Ints, goal: Goal, effort: int, *, exactly: bool) -> Finding:
         """The master has learned what this returns."""
         cut = self._lp.tightest_cut(counts, self._run.done)
         if cut is None:
@@ -41,21 +42,31 @@ class Examiner:
         if (row := Row.of_cut(cut)).violation(counts) >= SMALLEST_VIOLATION:
             self._master.packing_rows.append(row)
             return row
+        everywhere = np.arange(len(counts))
+        if self._cost(counts) > goal.budget:  # by less than a solver's tolerance
+            return self._exclude(everywhere, counts, goal)
         furnaces: dict[int, list[int]] = {}
         for own in np.unique(self._cells.furnace_class[counts > 0]).tolist():
-            dealt = self._deal(own, counts, deadline, effort, exactly)
+            dealt = self._deal(own, counts, goal.deadline, effort, exactly)
             if not isinstance(dealt, dict):
                 return dealt
             furnaces |= dealt
         loads = self._fill(counts, cut, effort, exactly)
         if isinstance(loads, Unfilled):
-            everywhere = np.arange(len(counts))
-            return self._exclude(everywhere, counts, more=True) if loads is Unfilled.IMPOSSIBLE else None
+            return self._exclude(everywhere, counts, None) if loads is Unfilled.IMPOSSIBLE else None
         layout: Layout = [[] for _ in self._best.layout]
         for cell, pattern in sorted(loads, reverse=True):
-            layout[furnaces[cell].pop()].append(pattern)
+            if pattern:
+                layout[furnaces[cell].pop()].append(pattern)
+        scoring = self._best.scoring
         self._best.offer(layout)
+        self._master.met.append(Goal(scoring.makespan(layout), scoring.cost(self._best.loads(layout))))
         return Scheduled()
+
+    def _cost(self, counts: Ints) -> int:
+        costs, durations = self._best.scoring.class_costs, self._instance.durations
+        cells = zip(self._cells.table.tolist(), counts.tolist(), strict=True)
+        return sum(costs[own] * durations[leader] * count for (own, leader), count in cells)
 
     def _fill(self, counts: Ints, cut: Cut, effort: int, exactly: bool) -> list[Tagged] | Unfilled:
         if cut.slack(counts) < 0:
@@ -87,7 +98,9 @@ class Examiner:
         self, dealing: Dealing, hint: list[int], own: int, counts: Ints, deadline: int, effort: int, exactly: bool
     ) -> list[Tagged] | Row | Exclusion | None:
         shop, proposal, cells = dealing.shop, dealing.proposal(hint), self._cells.of_class(own)
-        if packed := shop.pack(dealing.cells, proposal, dealing.prices, steps=200, seed=0, should_stop=self._run.done):
+        if packed := shop.pack(
+            dealing.cells, proposal, dealing.prices, patience=200, seed=0, should_stop=self._run.done
+        ):
             return packed
         lp = PackingLP(shop, dealing.cells)
         lp.most_pieces = deadline // dealing.prices.astype(np.int64)  # so that the cut holds for other counts too
@@ -107,9 +120,9 @@ class Examiner:
             exact = fill_exactly(self._run, shop, dealing.cells, dealing.counts, cut, effort) if exactly else None
             if exact is not Unfilled.IMPOSSIBLE:
                 return exact if isinstance(exact, list) else None
-        return self._exclude(cells, counts, more=False, until=deadline)
+        return self._exclude(cells, counts, Goal(deadline, self._best.scoring.worst))
 
-    def _exclude(self, cells: Ints, counts: Ints, *, more: bool, until: float = np.inf) -> Exclusion:
-        exclusion = Exclusion(cells, self._cells.cumulative(counts)[cells], more, until)
+    def _exclude(self, cells: Ints, counts: Ints, scope: Goal | None) -> Exclusion:
+        exclusion = Exclusion(cells, counts, scope)
         self._master.exclusions.append(exclusion)
         return exclusion

@@ -45,7 +45,7 @@ def fill_by_search(
     run: Run, shop: Shop, cells: Ints, proposal: Sequence[Tagged], prices: Floats, effort: int, rng: random.Random
 ) -> list[Tagged] | None:
     steps = effort * (_STEPS + _STEPS_PER_LOAD * min(len(proposal), 2 * len(prices)))
-    return shop.pack(cells, proposal, prices, steps=steps, seed=rng.getrandbits(62), should_stop=run.done)
+    return shop.pack(cells, proposal, prices, patience=steps, seed=rng.getrandbits(62), should_stop=run.done)
 
 
 def fill_exactly(run: Run, shop: Shop, cells: Ints, counts: Ints, cut: Cut, effort: int) -> list[Tagged] | Unfilled:
@@ -74,7 +74,7 @@ def fill_exactly(run: Run, shop: Shop, cells: Ints, counts: Ints, cut: Cut, effo
         for _ in range(round(times))
     ]
     # Full patterns may hold more pieces than were ordered. Packing them again, in no steps, drops those.
-    return shop.pack(cells, loads, cut.prices, steps=0, seed=0, should_stop=run.done) or Unfilled.UNDECIDED
+    return shop.pack(cells, loads, cut.prices, patience=0, seed=0, should_stop=run.done) or Unfilled.UNDECIDED
 
 
 def _pattern_model(patterns: Sequence[Tagged], counts: Ints, quantity: Ints) -> Model | None:

@@ -1,39 +1,44 @@
-"""The master: counts of loads that end by a deadline and respect all that has been learned.
+"""The master: counts of loads that meet a goal and respect all that has been learned.
 
 Its variables are cumulative: how many loads of a furnace class last at least each level. Branching on those is what
 makes it quick. A class counts as one furnace with its members' hours added up, so the master's size does not depend on
-the number of furnaces. It is a relaxation: where it has no solution, no schedule ends by the deadline.
+the number of furnaces. It is a relaxation: where it has no solution, no schedule meets the goal.
 """
 
+import random
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from heatplan.solver.backends import Model
+from heatplan.solver.counts.goals import Goal, goals_for
 from heatplan.solver.kernels.library import Floats, Ints
 from heatplan.solver.kernels.tree import Tree
 from heatplan.solver.patterns.cells import Cells
 from heatplan.solver.patterns.cuts import Cut
+from heatplan.solver.scoring import Scoring
 
 _MOST_SLACK = 1000.0
-_CUTS_IN_TREE = 150  # the newest; each makes every node dearer
+_NEWEST_ROWS = 150  # of each sort, in a tree, where each makes every node dearer
+_FEW_LOADS, _MANY_LOADS = 20, 200
 _LEEWAY = 1e-6  # rows are loosened by this, so that rounding errors cannot cut off a schedule
+_TINY = 1e-8  # a coefficient that a solver might drop
 SMALLEST_VIOLATION = 1e-4  # of a row, in loads; a solver might not notice less
 
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """Σ counts × coefficients ≥ at_least. It holds for every schedule that ends by `until`."""
+    """Σ counts × coefficients ≥ at_least, for every schedule that ends by the deadline."""
 
     coefficients: Floats  # by cell, scaled so that the largest is ±1
     at_least: float
-    until: float = np.inf
+    deadline: float = np.inf
 
     @classmethod
-    def scaled(cls, coefficients: Floats, at_least: float, until: float = np.inf) -> "Row":
+    def scaled(cls, coefficients: Floats, at_least: float, deadline: float = np.inf) -> "Row":
         largest = float(np.abs(coefficients).max()) or 1.0
-        return cls(coefficients / largest, at_least / largest, until)
+        return cls(coefficients / largest, at_least / largest, deadline)
 
     @classmethod
     def of_cut(cls, cut: Cut) -> "Row":
@@ -45,53 +50,79 @@ class Row:
 
 @dataclass(frozen=True, eq=False)
 class Exclusion:
-    """Counts that are impossible although no row says so. At least one of some cumulative counts must differ."""
+    """Counts that are impossible although no row says so. In some of these cells, a schedule's must differ."""
 
     cells: Ints
-    cumulative: Ints
-    more: bool  # one must be larger, as the pieces did not fit; or else smaller, as the loads did not
-    until: float = np.inf
+    counts: Ints  # of all cells
+    scope: Goal | None = None  # None: the pieces do not fit, so more loads are needed. Else fewer, for this goal
 
 
 class Master:
-    """Lanes share it. Its lists only grow, and `suspected` only rises."""
+    """Lanes share it. Its lists only grow, and its numbers only rise."""
 
-    def __init__(self, cells: Cells) -> None:
-        self.cells = cells
+    def __init__(self, cells: Cells, scoring: Scoring) -> None:
+        self.cells, self.scoring = cells, scoring
         self.level_rows: list[Row] = []
         self.packing_rows: list[Row] = []
         self.dealing_rows: list[Row] = []
         self.exclusions: list[Exclusion] = []
-        self.suspected = -1  # the latest deadline that a search found impossible, which is still to be proven
+        self.shortest = self.cheapest = 0  # proven bounds on the makespan and the cost
+        self.met: list[Goal] = []  # the makespans and costs of schedules
+        self.exhausted: list[Goal] = []  # a tree had no counts for these, which is no proof
+        self.refuted: list[Goal] = []  # nor had the back end, which is
+        self.suspected = -1  # the highest value whose goals are all exhausted
 
-    def tree(self, deadline: int, *, nodes: int, seed: int, spare_hours: bool) -> "MasterTree":
-        """A search that prefers counts with hours to spare, or else with room in their loads."""
-        tree = MasterTree(self.cells, np.append(self._most_loads(deadline), _MOST_SLACK), nodes, seed, spare_hours)
-        for row, furnaces in self._hours_rows(deadline):
+    def goals(self, value: int, settled: list[Goal]) -> Iterator[Goal]:
+        for goal in goals_for(self.scoring, value, self.shortest, self.cheapest, self.met):
+            if not any(goal.within(other) for other in settled):
+                yield goal
+
+    def tree(
+        self, goal: Goal, *, nodes: int, rng: random.Random, margin: float = 0, box: tuple[Ints, Ints] | None = None
+    ) -> "MasterTree":
+        """A search that prefers hours to spare, or else room in the loads.
+
+        It can leave the pieces a margin, in loads, and keep the cumulative counts within a box.
+        """
+        spare_hours = rng.random() < 0.5 and goal.deadline < self.scoring.latest
+        highs = self._most_loads(goal.deadline)
+        lows, highs = np.clip(box or (0 * highs, highs), 0, highs)
+        tree = MasterTree(
+            self.cells,
+            np.append(lows, 0),
+            np.append(highs, _MOST_SLACK),
+            nodes,
+            rng.getrandbits(62),
+            spare_hours,
+            margin,
+        )
+        for row, furnaces in self._goal_rows(goal):
             tree.add(row, slack=furnaces if spare_hours else 0)
-        for row in self._hard_rows(deadline):
-            tree.add(row, slack=0)
-        for row in self.packing_rows[-_CUTS_IN_TREE:]:
+        for row in (*self._order_rows(), *self._dealing_rows(goal)[-_NEWEST_ROWS:]):
+            tree.add(row)
+        for row in self.level_rows:
+            tree.add(row, margin=margin)
+        for row in self.packing_rows[-_NEWEST_ROWS:]:
             tree.learn(row)
         return tree
 
-    def model(self, deadline: int) -> Model:
+    def model(self, goal: Goal) -> Model:
         """The first variables are the cumulative counts. It prefers room in the loads, for easy filling."""
         model = Model()
-        for most in self._most_loads(deadline).tolist():
+        highs = self._most_loads(goal.deadline)
+        for most in highs.tolist():
             model.add_variable(high=most)
         slack = model.add_variable(high=_MOST_SLACK, cost=-1, integer=False)
-        hard = [*(row for row, _ in self._hours_rows(deadline)), *self._hard_rows(deadline)]
-        for row, weight in [*((row, 0) for row in hard), *((row, 1) for row in self.packing_rows)]:
+        hard = [*(row for row, _ in self._goal_rows(goal)), *self._order_rows(), *self._dealing_rows(goal)]
+        for row, weight in [*((row, 0) for row in (*hard, *self.level_rows)), *((row, 1) for row in self.packing_rows)]:
             steps = self.cells.steps(row.coefficients)
-            # Solvers drop tiny coefficients. Dropping them here lets the row be loosened to make up for it.
-            tiny = np.abs(steps) < 1e-8
-            lost = float(np.maximum(steps[tiny], 0) @ self._most_loads(deadline)[tiny])
+            tiny = np.abs(steps) < _TINY  # dropped here, where the row can be loosened to make up for it
             terms = [(cell, float(steps[cell])) for cell in np.flatnonzero(~tiny).tolist()]
+            lost = float(np.maximum(steps[tiny], 0) @ highs[tiny])
             model.add_row([*terms, (slack, -weight)], low=row.at_least - lost - _LEEWAY)
         for exclusion in list(self.exclusions):
-            if deadline <= exclusion.until:
-                _exclude(model, exclusion)
+            if exclusion.scope is None or goal.within(exclusion.scope):
+                self._exclude(model, exclusion)
         return model
 
     def _most_loads(self, deadline: int) -> Floats:
@@ -101,41 +132,55 @@ class Master:
         most: Floats = members * (hours // self.cells.ticks)
         return np.minimum(most, float(self.cells.instance.shop.quantity.sum()))
 
-    def _hours_rows(self, deadline: int) -> Iterator[tuple[Row, int]]:
+    def _goal_rows(self, goal: Goal) -> Iterator[tuple[Row, int]]:
+        """Each with the number of furnaces whose hours it holds."""
         for index, own in enumerate(self.cells.instance.classes):
             ticks = np.where(self.cells.furnace_class == index, self.cells.ticks, 0)
             # A furnace is busy for a multiple of what its loads' lengths have in common.
-            unit = int(np.gcd.reduce(ticks)) or 1
-            hours = max(0, deadline - own.opens) // unit * unit
-            yield Row.scaled(-ticks.astype(float), -hours * len(own.members)), len(own.members)
+            if unit := int(np.gcd.reduce(ticks)):
+                hours = max(0, goal.deadline - own.opens) // unit * unit
+                yield Row.scaled(-ticks.astype(float), -hours * len(own.members)), len(own.members)
+        if self.scoring.has_costs:
+            yield Row.scaled(-self.cells.costs(self.scoring.class_costs), -goal.budget), 1
 
-    def _hard_rows(self, deadline: int) -> Iterator[Row]:
+    def _order_rows(self) -> Iterator[Row]:
+        """No count is negative."""
         for cell in self.cells.shorter[self.cells.shorter >= 0]:
-            yield Row((np.arange(len(self.cells)) == cell).astype(float), 0)  # no count is negative
-        yield from self.level_rows
-        yield from [row for row in self.dealing_rows if deadline <= row.until][-_CUTS_IN_TREE:]
+            yield Row((np.arange(len(self.cells)) == cell).astype(float), 0)
+
+    def _dealing_rows(self, goal: Goal) -> list[Row]:
+        return [row for row in self.dealing_rows if goal.deadline <= row.deadline]
+
+    def _exclude(self, model: Model, exclusion: Exclusion) -> None:
+        """A longer load can stand in for a shorter, so cumulative counts exclude more, unless a piece forbids it."""
+        plain = exclusion.scope is None and self.cells.instance.shop.limits_durations
+        counts = exclusion.counts if plain else self.cells.cumulative(exclusion.counts)
+        differs = []
+        for cell in exclusion.cells.tolist():
+            count, most, chosen = int(counts[cell]), model.highs[cell], model.add_variable(high=1)
+            differs.append((chosen, 1))
+            if exclusion.scope is None:
+                longer = np.flatnonzero(self.cells.shorter == cell).tolist() if plain else []
+                model.add_row([(cell, 1), *((other, -1) for other in longer), (chosen, -count - 1)], low=0)
+            else:
+                model.add_row([(cell, 1), (chosen, most - count + 1)], high=most)
+        model.add_row(differs, low=1)
 
 
 class MasterTree(Tree):
-    def __init__(self, cells: Cells, highs: Floats, nodes: int, seed: int, spare_hours: bool) -> None:
-        super().__init__(highs, nodes=nodes, seed=seed)
-        self._cells, self._spare_hours = cells, spare_hours
+    def __init__(
+        self, cells: Cells, lows: Floats, highs: Floats, nodes: int, seed: int, spare_hours: bool, margin: float
+    ) -> None:
+        super().__init__(lows, highs, nodes=nodes, seed=seed)
+        self._cells, self._spare_hours, self._margin = cells, spare_hours, margin
 
-    def add(self, row: Row, *, slack: float) -> None:
-        self.add_row(np.append(self._cells.steps(row.coefficients), -slack), row.at_least)
+    def add(self, row: Row, *, slack: float = 0, margin: float = 0) -> None:
+        # A few loads can be filled exactly, and the gaps of very many add up.
+        margin *= min(1, row.at_least / _FEW_LOADS) + row.at_least / _MANY_LOADS
+        self.add_row(np.append(self._cells.steps(row.coefficients), -slack), row.at_least + margin)
 
     def learn(self, row: Row) -> None:
-        self.add(row, slack=0 if self._spare_hours or row.until < np.inf else 1)
-
-
-def _exclude(model: Model, exclusion: Exclusion) -> None:
-    differs = []
-    for cell, count in zip(exclusion.cells.tolist(), exclusion.cumulative.tolist(), strict=True):
-        most = model.highs[cell]
-        chosen = model.add_variable(high=1)
-        differs.append((chosen, 1))
-        if exclusion.more:
-            model.add_row([(cell, 1), (chosen, -count - 1)], low=0)
+        if row.deadline < np.inf:
+            self.add(row)
         else:
-            model.add_row([(cell, 1), (chosen, most - count + 1)], high=most)
-    model.add_row(differs, low=1)
+            self.add(row, slack=not self._spare_hours, margin=self._margin)

@@ -1,13 +1,15 @@
-"""Raises the bound by showing, on the MIP back end, that the master has no counts for a deadline."""
+"""Raises the bound by showing, on the MIP back end, that the master has no counts for a value."""
 
 import random
 import time
+from collections.abc import Callable
 
 import numpy as np
 
-from heatplan.solver.counts.examiner import Examiner
+from heatplan.solver.counts.examiner import Examiner, Scheduled
+from heatplan.solver.counts.goals import Goal
+from heatplan.solver.counts.incumbent import Incumbent
 from heatplan.solver.counts.master import Master
-from heatplan.solver.incumbent import Incumbent
 from heatplan.solver.lanes import Stage
 
 _FIRST_SECONDS = 4.0
@@ -18,19 +20,19 @@ def prove_suspected(master: Master, best: Incumbent, rng: random.Random) -> Stag
     """Prove what a search has found impossible. Its cuts are in the master, so one solve is usually enough."""
     prover = _Prover(master, best, rng, _FIRST_SECONDS)
     while True:
-        deadline = min(master.suspected, best.makespan - 1)
-        if deadline >= best.bound:
-            yield from prover.settle(deadline)
-        yield deadline >= best.bound
+        value = min(master.suspected, best.value - 1)
+        if is_open := value >= best.bound:
+            yield from prover.settle(value)
+        yield is_open and prover.can_run
 
 
 def prove_unprompted(master: Master, best: Incumbent, rng: random.Random) -> Stage:
-    """Try deadlines that the search has not settled. Given time, this alone solves a small problem."""
+    """Try values that the search has not settled. Given time, this alone solves a small problem."""
     prover = _Prover(master, best, rng, _FIRST_SECONDS_UNPROMPTED)
-    while True:
+    while prover.can_run:
         while master.suspected >= best.bound:
             yield False
-        yield from prover.settle(best.bound + int(rng.random() * (best.makespan - best.bound)))
+        yield from prover.settle(rng.choice([best.value - 1, (best.bound + best.value - 1) // 2]))
         yield True
 
 
@@ -40,29 +42,41 @@ class _Prover:
         self._examiner: Examiner | None = None
         self._seconds = seconds
         self._effort = 2
+        self.can_run = True  # not once the master has outgrown a size-limited licence
 
-    def settle(self, deadline: int) -> Stage:
-        """Examine the master's counts until there are none, they make a schedule, or it gets too hard."""
-        master, best, run = self._master, self._best, self._best.run
+    def settle(self, value: int) -> Stage:
+        master, best = self._master, self._best
 
         def is_overtaken() -> bool:
-            later_is_suspected = deadline < min(master.suspected, best.makespan - 1)
-            return run.done() or later_is_suspected or not best.bound <= deadline < best.makespan
+            higher_is_suspected = value < min(master.suspected, best.value - 1)
+            return best.run.done() or higher_is_suspected or not best.bound <= value < best.value
 
-        while not is_overtaken() and run.backend.fits(model := master.model(deadline)):
-            seconds, seed = min(self._seconds, run.seconds_left()), self._rng.getrandbits(30)
-            began = time.monotonic()
+        for goal in master.goals(value, master.refuted):
+            yield from self._refute(goal, is_overtaken)
+            if goal not in master.refuted:
+                return
+        best.raise_bound(value + 1)
+
+    def _refute(self, goal: Goal, is_overtaken: Callable[[], bool]) -> Stage:
+        """Examine the master's counts until there are none, they make a schedule, or it gets too hard."""
+        master, run = self._master, self._best.run
+        while self.can_run and not is_overtaken():
+            model = master.model(goal)
+            if not run.backend.fits(model):
+                self.can_run = False
+                return
+            seconds, seed, began = min(self._seconds, run.seconds_left()), self._rng.getrandbits(30), time.monotonic()
             outcome = run.backend.solve(model, seconds=seconds, should_stop=is_overtaken, seed=seed, light=True)
             if outcome.status == "infeasible":
-                best.raise_bound(deadline + 1)
-                return
+                master.refuted.append(goal)
             if outcome.values is None:
-                if time.monotonic() - began >= seconds:
-                    self._seconds *= 2
+                self._seconds *= 2 if time.monotonic() - began >= seconds else 1
                 return
             counts = master.cells.counts(np.rint(outcome.values[: len(master.cells)]).astype(np.int64))
-            self._examiner = self._examiner or Examiner(master, best, self._rng)
-            if self._examiner.examine(counts, deadline, self._effort, exactly=True) is None:
+            self._examiner = self._examiner or Examiner(master, self._best, self._rng)
+            finding = self._examiner.examine(counts, goal, self._effort, exactly=True)
+            if finding is None:
                 self._effort += 1 + self._effort // 2
+            if finding is None or isinstance(finding, Scheduled):
                 return
             yield True

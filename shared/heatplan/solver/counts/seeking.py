@@ -1,46 +1,76 @@
 """Searches the master for counts that beat the best schedule. On the way it gathers the cuts that a proof will need."""
 
 import random
+from collections.abc import Generator
 
 from heatplan.solver.counts.examiner import Examiner, Scheduled
-from heatplan.solver.counts.master import Master, Row
-from heatplan.solver.incumbent import Incumbent
+from heatplan.solver.counts.goals import Goal
+from heatplan.solver.counts.incumbent import Incumbent
+from heatplan.solver.counts.master import Exclusion, Master, Row
 from heatplan.solver.lanes import Stage, efforts
 
 _NODES = 10_000
+_FINE_GRAINED = 1000  # values between the bound and the best
 _UNDECIDED_COUNTS = 2  # for each unit of effort, before a tree is given up
 
 
 def seek_counts(master: Master, best: Incumbent, rng: random.Random) -> Stage:
-    """Bisect on the deadline, again and again, each time with fresh trees and another effort."""
-    examiner = Examiner(master, best, rng)
-    for effort in efforts():
-        while max(best.bound, master.suspected + 1) >= best.makespan:
-            yield False
-        low = 0
-        while (low := max(low, best.bound, master.suspected + 1)) < best.makespan:
-            deadline = (low + best.makespan - 1) // 2
-            yield from _search(master, best, examiner, deadline, effort, rng)
-            if best.makespan > deadline:
-                low = deadline + 1
+    return _Seeker(master, best, rng).seek()
 
 
-def _search(
-    master: Master, best: Incumbent, examiner: Examiner, deadline: int, effort: int, rng: random.Random
-) -> Stage:
-    tree = master.tree(deadline, nodes=effort * _NODES, seed=rng.getrandbits(62), spare_hours=rng.random() < 0.5)
+class _Seeker:
+    def __init__(self, master: Master, best: Incumbent, rng: random.Random) -> None:
+        self._master, self._best, self._rng = master, best, rng
 
-    def is_settled() -> bool:
-        return best.run.done() or not max(best.bound, master.suspected + 1) <= deadline < best.makespan
+    def seek(self) -> Stage:
+        """Bisect on the value, again and again, each time with fresh trees and another effort."""
+        master, best = self._master, self._best
+        examiner = Examiner(master, best, self._rng)
+        for effort in efforts():
+            while self._lowest_open() >= best.value:
+                yield False
+            low = 0
+            while (low := max(low, self._lowest_open())) < best.value:
+                # Where values are fine-grained, halving takes long to get to the one that settles the matter.
+                is_last = best.run.plan is None or (best.value - low > _FINE_GRAINED and self._rng.random() < 0.25)
+                value = best.value - 1 if is_last else (low + best.value - 1) // 2
+                tried: list[Goal] = []
+                while value < best.value and (goal := next(master.goals(value, master.exhausted + tried), None)):
+                    if not (yield from self._search(examiner, value, goal, effort)):
+                        tried.append(goal)
+                if not any(master.goals(value, master.exhausted)):
+                    master.suspected = max(master.suspected, value)
+                if value < best.value:
+                    low = best.scoring.round_up(value + 1)
+                yield True
 
-    undecided = 0
-    while undecided < effort * _UNDECIDED_COUNTS and not is_settled() and (found := tree.next(is_settled)) is not None:
-        finding = examiner.examine(master.cells.counts(found), deadline, effort, exactly=undecided == 0 and effort > 1)
-        if isinstance(finding, Row):
-            tree.learn(finding)
-        elif not isinstance(finding, Scheduled):
-            undecided += 1
+    def _lowest_open(self) -> int:
+        return self._best.scoring.round_up(max(self._best.bound, self._master.suspected + 1))
+
+    def _search(self, examiner: Examiner, value: int, goal: Goal, effort: int) -> Generator[bool, None, bool]:
+        """Returns whether it found a schedule."""
+        master, best = self._master, self._best
+        tree = master.tree(goal, nodes=effort * _NODES, rng=self._rng)
+
+        def is_settled() -> bool:
+            return best.run.done() or not self._lowest_open() <= value < best.value
+
+        undecided = excluded = 0
+        while undecided + excluded / 10 < effort * _UNDECIDED_COUNTS and not is_settled():
+            if (found := tree.next(is_settled)) is None:
+                break
+            finding = examiner.examine(master.cells.counts(found), goal, effort, exactly=not undecided and effort > 1)
+            if isinstance(finding, Row):
+                tree.learn(finding)
+            elif isinstance(finding, Scheduled):
+                yield True
+                return True
+            elif isinstance(finding, Exclusion):
+                excluded += 1
+            else:
+                undecided += 1
+            yield True
+        if tree.exhausted and not undecided:
+            master.exhausted.append(goal)
         yield True
-    if tree.exhausted and not undecided:
-        master.suspected = max(master.suspected, deadline)
-    yield True
+        return False

@@ -10,7 +10,8 @@ namespace {
 
 constexpr std::size_t OFFERS = 30;  // waiting kinds that a refill looks at
 constexpr Int NODES = 500;
-constexpr int MOST_EMPTIED = 3;
+constexpr int MOST_EMPTIED = 4, MOST_RIVALS = 20;
+constexpr double TEMPERATURE = 0.0005;  // in loads' worth
 constexpr double NOISE = 0.02;
 
 class Pool {
@@ -58,16 +59,18 @@ class Packer {
         loads_.push_back(std::move(load));
     }
 
-    bool pack(Int steps, StopSignal stop) {
+    bool pack(Int patience, StopSignal stop) {
         by_level_.resize(loads_.size());
         for (std::size_t at = 0; at < loads_.size(); ++at) by_level_[at] = static_cast<int>(at);
         std::stable_sort(by_level_.begin(), by_level_.end(), [&](int a, int b) { return leader(a) > leader(b); });
         for (const int at : by_level_)
             if (loads_[at].pattern.empty()) refill(loads_[at], 0, shop_.kind_count);
-        for (Int step = 0; step < steps && !pool_.kinds().empty() && !loads_.empty(); ++step) {
+        double gained = 0, record = 0;
+        for (Int step = 0, last = patience; step < last && !pool_.kinds().empty() && !loads_.empty(); ++step) {
             if (step % 64 == 0 && stop.raised()) break;
             const int waiting = pool_.kinds()[random_.below(pool_.kinds().size())];
-            exchange(waiting);
+            gained += exchange(waiting);
+            if (gained > record + 1e-6 * price_[waiting]) record = gained, last = step + patience;
         }
         return pool_.kinds().empty();
     }
@@ -85,7 +88,7 @@ class Packer {
     std::vector<double> price_;
     std::vector<Load> loads_;
     std::vector<int> by_level_, emptied_;
-    std::array<Pattern, 8> before_;
+    std::array<Pattern, MOST_EMPTIED> before_;
     Pool pool_;
     Random random_;
     Knapsack knapsack_;
@@ -115,24 +118,41 @@ class Packer {
     // Mostly a near place, sometimes a far one: the distance's logarithm is uniform.
     int distance(std::size_t range) { return static_cast<int>(std::pow(range + 1.0, random_.fraction())) - 1; }
 
+    Int gap(int place) const {
+        const Load& load = loads_[by_level_[place]];
+        Int room = shop_.room[cells_[load.cell].furnace_class][0];
+        for (const Share& share : load.pattern) room -= shop_.kinds[share.kind].size[0] * share.pieces;
+        return room;
+    }
+
+    // Gaps are of use only once they meet in one load, so loads that have one are drawn more often.
+    int roomy_place(int first, int last) {
+        int best = first + random_.below(last - first + 1);
+        for (int rivals = distance(MOST_RIVALS); rivals--;)
+            if (const int rival = first + random_.below(last - first + 1); gap(rival) > gap(best)) best = rival;
+        return best;
+    }
+
     void choose_loads(int waiting) {
         const int count = static_cast<int>(by_level_.size());
-        const auto too_short = std::partition_point(by_level_.begin(), by_level_.end(), [&](int at) { return leader(at) >= waiting; });
-        const int hosts = std::max<int>(1, too_short - by_level_.begin());
+        const auto too_short =
+            std::partition_point(by_level_.begin(), by_level_.end(), [&](int at) { return leader(at) >= waiting; });
+        const int last_host = std::max<int>(0, too_short - by_level_.begin() - 1);
         int place = 0;
-        for (int tries = 0; tries < 20; ++tries) {
-            place = random_.below(2) ? random_.below(hosts) : hosts - 1 - random_.below(distance(hosts) + 1);
+        for (int tries = 0; tries < 10; ++tries) {
+            place = roomy_place(random_.below(2) ? 0 : last_host - distance(last_host + 1), last_host);
             if (shop_.fits(waiting, cells_[loads_[by_level_[place]].cell])) break;
         }
         emptied_.assign(1, by_level_[place]);
-        for (int more = random_.below(MOST_EMPTIED); more--;) {
-            const int reach = 2 + distance(count), low = std::max(0, place - reach), high = std::min(count - 1, place + reach);
-            const int other = by_level_[low + random_.below(high - low + 1)];
+        for (int more = 1 + distance(MOST_EMPTIED - 1); more--;) {
+            const int reach = 2 + distance(count);
+            const int other = by_level_[roomy_place(std::max(0, place - reach), std::min(count - 1, place + reach))];
             if (std::find(emptied_.begin(), emptied_.end(), other) == emptied_.end()) emptied_.push_back(other);
         }
     }
 
-    void exchange(int waiting) {
+    // Returns how much cheaper the pool has become.
+    double exchange(int waiting) {
         choose_loads(waiting);
         const std::size_t count = emptied_.size();
         std::size_t most_offers = OFFERS;
@@ -148,28 +168,29 @@ class Packer {
             refill(loads_[at], noise, most_offers);
             gain += worth(loads_[at].pattern);
         }
-        if (gain >= -1e-12 * scale) return;
+        if (gain >= TEMPERATURE * std::log(1 - random_.fraction()) * scale / count) return gain;
         for (const int at : emptied_) pool_.put(loads_[at].pattern);
         for (std::size_t at = 0; at < count; ++at) {
             loads_[emptied_[at]].pattern.swap(before_[at]);
             pool_.take(loads_[emptied_[at]].pattern);
         }
+        return 0;
     }
 };
 
 }  // namespace
 
 // `proposal` has a pattern for each load, tagged with its cell. Writes the loads in the same order, and returns 1 if
-// they hold every piece.
+// they hold every piece. It gives up after `patience` steps without progress.
 KERNEL Int pack(const Shop* shop, const Cell* cells, const Int* proposal, Int load_count, const Int* quantity,
-                const double* price, Int steps, Int seed, ShouldStop should_stop) {
+                const double* price, Int patience, Int seed, ShouldStop should_stop) {
     Packer packer(*shop, cells, quantity, price, seed);
     Pattern pattern;
     while (load_count--) {
         const Int cell = read_pattern(proposal, pattern);
         packer.add_load(cell, pattern);
     }
-    const bool complete = packer.pack(steps, StopSignal(should_stop));
+    const bool complete = packer.pack(patience, StopSignal(should_stop));
     packer.write();
     return complete;
 }

@@ -34,6 +34,10 @@ class Shop:
         self.kinds, self.quantity, self.room, self.allowed = kinds, quantity, room, allowed
         self.view = _View(len(kinds), len(room), address(kinds), address(room), address(allowed))
 
+    @property
+    def limits_durations(self) -> bool:
+        return bool((self.kinds[:, MAX_DURATION] < UNLIMITED).any())
+
     def admits(self, furnace_class: int) -> NDArray[np.bool_]:
         """Which kinds a furnace of this class can treat."""
         small_enough = (self.kinds[:, :DURATION] <= self.room[furnace_class]).all(axis=1)
@@ -47,9 +51,7 @@ class Shop:
 
     def construct(self, classes: Ints, opens: Floats, turnaround: Floats, most_loads: int) -> list[Tagged] | None:
         """Greedy loads for furnaces of these classes, or None if there would be too many."""
-        done, stream = call(
-            "construct", self.view, self.quantity, classes, opens, turnaround, len(classes), most_loads
-        )
+        done, stream = call("construct", self.view, self.quantity, classes, opens, turnaround, len(classes), most_loads)
         return decode(stream) if done else None
 
     def price(self, cells: Ints, prices: Floats, quantity: Ints | None = None) -> tuple[Floats, list[Pattern]]:
@@ -65,11 +67,23 @@ class Shop:
         return decode(stream) if done else None
 
     def pack(
-        self, cells: Ints, proposal: Sequence[Tagged], prices: Floats, *, steps: int, seed: int, should_stop: ShouldStop
+        self,
+        cells: Ints,
+        proposal: Sequence[Tagged],
+        prices: Floats,
+        *,
+        patience: int,
+        seed: int,
+        should_stop: ShouldStop,
+        quantity: Ints | None = None,
     ) -> list[Tagged] | None:
-        """Fit every piece into the proposed loads, whose patterns are only hints. None proves nothing."""
+        """Fit every piece into the proposed loads, whose patterns are only hints. None proves nothing.
+
+        It gives up after `patience` steps without progress.
+        """
+        quantity = self.quantity if quantity is None else quantity
         done, stream = call(
-            "pack", self.view, cells, encode(proposal), len(proposal), self.quantity, prices, steps, seed, should_stop
+            "pack", self.view, cells, encode(proposal), len(proposal), quantity, prices, patience, seed, should_stop
         )
         return decode(stream) if done else None
 

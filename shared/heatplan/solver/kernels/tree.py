@@ -10,13 +10,13 @@ _EXHAUSTED, _FOUND = 0, 1
 
 
 class Tree:
-    """Its variables are whole and at least 0, except the last: a slack, which it prefers large. It proves nothing."""
+    """Its variables are whole, except the last: a slack, which it prefers large. It proves nothing."""
 
-    def __init__(self, highs: Floats, *, nodes: int, seed: int) -> None:
+    def __init__(self, lows: Floats, highs: Floats, *, nodes: int, seed: int) -> None:
         self._count = count = len(highs)
         costs = np.random.default_rng(seed).uniform(1e-7, 1e-6, count)  # these break ties, on which a simplex stalls
         costs[-1] = -1
-        self._handle, _ = call("open_tree", count, count - 1, costs, np.zeros(count), highs, seed)
+        self._handle, _ = call("open_tree", count, count - 1, costs, lows, highs, seed)
         weakref.finalize(self, call, "close_tree", self._handle)
         self._nodes = np.array([nodes], np.int64)
         self.exhausted = False

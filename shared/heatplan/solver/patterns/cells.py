@@ -1,10 +1,13 @@
 """Cells: every pairing of a furnace class with a level, the length that a load can have."""
 
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from heatplan.solver.instance import Instance, Layout
 from heatplan.solver.kernels.library import Floats, Ints
-from heatplan.solver.kernels.shop import DURATION, RECIPE, Tagged
+from heatplan.solver.kernels.shop import DURATION, RECIPE, Pattern, Tagged
 
 
 def leaders(instance: Instance) -> Ints:
@@ -51,6 +54,22 @@ class Cells:
             for own, patterns in zip(self.instance.class_of.tolist(), layout, strict=True)
             for pattern in patterns
         ]
+
+    def with_classes(self, loads: Iterable[Tagged]) -> list[tuple[int, Pattern]]:
+        """The loads that hold anything, with their classes in place of their cells."""
+        classes = self.furnace_class.tolist()
+        return [(classes[cell], pattern) for cell, pattern in loads if pattern]
+
+    def shortened(self, loads: Counter[Tagged]) -> Counter[Tagged]:
+        """The same loads, each in the shortest cell that holds it."""
+        shortened: Counter[Tagged] = Counter()
+        for (cell, pattern), times in loads.items():
+            shortened[self._index[self._leaders[pattern[-1][0]], int(self.furnace_class[cell])], pattern] += times
+        return shortened
+
+    def costs(self, class_costs: Sequence[int]) -> Floats:
+        hourly = np.array(class_costs, float)[self.furnace_class]
+        return np.asarray(hourly * self.instance.shop.kinds[self.leader, DURATION])
 
     def steps(self, by_cell: Floats) -> Floats:
         """Turn coefficients of counts into those of cumulative counts, of the loads that last at least a level."""

@@ -47,20 +47,3 @@ def level_cuts(cells: Cells) -> Iterator[Cut]:
         ceilings = np.floor(cut.ceilings * (1 + SAFETY))
         divisor = math.gcd(*map(int, ceilings))
         yield Cut(cut.prices / divisor, ceilings / divisor, math.ceil(cut.demand / divisor))
-
-
-def makespan_bound(cells: Cells, cut: Cut) -> float:
-    """When the furnaces would meet the demand, if each ran its most valuable cell from the moment that it opens."""
-    classes = cells.instance.classes
-    rates = np.zeros(len(classes))
-    np.maximum.at(rates, cells.furnace_class, cut.ceilings / cells.ticks)
-    bound, rate, lost = math.inf, 0.0, 0.0
-    for index in sorted(range(len(classes)), key=lambda index: classes[index].opens):
-        own = classes[index]
-        if own.opens >= bound:
-            break
-        rate += rates[index] * len(own.members)
-        lost += rates[index] * len(own.members) * own.opens
-        if rate:
-            bound = (cut.demand + lost) / rate
-    return bound * (1 - SAFETY) if cut.demand > 0 else 0.0

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from heatplan.solver.kernels.library import Floats, Ints, ShouldStop
 from heatplan.solver.kernels.shop import Pattern, Shop, Tagged
@@ -19,12 +20,21 @@ KINDS_PER_EXTRA_PRICING = 40
 class PatternLP:
     """The first rows cover each kind, and the next count each cell's loads.
 
-    The first column is the *shortfall*, the share of the order left out, which keeps the LP feasible. A subclass adds
-    its own columns after it, and before any pattern.
+    The first column is the *shortfall*, which keeps the LP feasible: each unit of it leaves out `missing` pieces of
+    each kind. A subclass adds its own columns after it, and before any pattern.
     """
 
-    def __init__(self, shop: Shop, cells: Ints, *, shortfall_cost: float, least_shortfall: float) -> None:
-        self._shop, self._cells = shop, cells
+    def __init__(
+        self,
+        shop: Shop,
+        cells: Ints,
+        missing: Floats,
+        shortfall_cost: float,
+        *,
+        least_shortfall: float,
+        load_costs: Floats,
+    ) -> None:
+        self._shop, self._cells, self._load_costs = shop, cells, load_costs
         self._kinds = kinds = len(self._shop.quantity)
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.silent()
@@ -32,7 +42,7 @@ class PatternLP:
         self._highs.setOptionValue("threads", 1)
         self._add_rows(self._shop.quantity.astype(float), np.full(kinds, INFINITY))
         self._add_rows(np.full(len(cells), -INFINITY), np.zeros(len(cells)))
-        self._add_column(shortfall_cost, least_shortfall, list(enumerate(self._shop.quantity.tolist())))
+        self._add_column(shortfall_cost, least_shortfall, list(enumerate(missing.tolist())))
         self._patterns: list[Tagged] = []
         self._known: set[Tagged] = set()
         self.most_pieces = shop.quantity  # of each kind, in one pattern
@@ -43,6 +53,10 @@ class PatternLP:
     @property
     def shortfall(self) -> float:
         return float(self.values[0])
+
+    @property
+    def patterns(self) -> Sequence[Tagged]:
+        return self._patterns
 
     def solution(self) -> list[tuple[Tagged, float]]:
         """The patterns in use, and how many times."""
@@ -65,9 +79,9 @@ class PatternLP:
                 rows.append(kind)
                 values.append(pieces)
         if count := len(starts):
-            zeros = np.zeros(count)
+            costs = self._load_costs[[cell for cell, _ in self._patterns[-count:]]]
             matrix = np.array(starts, np.int32), np.array(rows, np.int32), np.array(values, float)
-            self._highs.addCols(count, zeros, zeros, np.full(count, INFINITY), len(rows), *matrix)
+            self._highs.addCols(count, costs, np.zeros(count), np.full(count, INFINITY), len(rows), *matrix)
         return count
 
     def generate(self, should_stop: ShouldStop) -> Iterator[Cut]:
@@ -79,7 +93,8 @@ class PatternLP:
             solution = self._highs.getSolution()
             self.values, self.objective = np.array(solution.col_value), self._highs.getObjectiveValue()
             duals = np.array(solution.row_dual)
-            prices, rents = np.maximum(duals[: self._kinds], 0), -duals[self._kinds : self._kinds + len(self._cells)]
+            prices = np.maximum(duals[: self._kinds], 0)
+            rents = self._load_costs - duals[self._kinds : self._kinds + len(self._cells)]
             ceilings, patterns = self._shop.price(self._cells, prices, self.most_pieces)
             yield make_cut(self._shop, prices, ceilings)
             self._forget_idle_patterns(solution)
@@ -111,12 +126,17 @@ class PatternLP:
             return
         first = self._highs.getNumCol() - len(self._patterns)
         reduced_costs = np.array(solution.col_dual)[first:]
-        idle = np.sort(np.argsort(reduced_costs)[keep:])
-        idle = idle[reduced_costs[idle] > TOLERANCE]
+        self._drop(reduced_costs > max(TOLERANCE, np.partition(reduced_costs, keep)[keep]))
+
+    def _drop(self, unwanted: ArrayLike) -> None:
+        idle = np.flatnonzero(unwanted)
+        if not len(idle):
+            return
+        first = self._highs.getNumCol() - len(self._patterns)
         self._highs.deleteCols(len(idle), (idle + first).astype(np.int32))
         self._known.difference_update(self._patterns[at] for at in idle)
         self._patterns = [tagged for tagged in self._patterns if tagged in self._known]
-        self.values = np.delete(self.values, idle + first)
+        self.values = np.delete(self.values, idle[idle + first < len(self.values)] + first)
 
     def _run(self, strategy: int, should_stop: ShouldStop) -> bool:
         self._highs.setOptionValue("simplex_strategy", strategy)
@@ -133,6 +153,10 @@ class PatternLP:
     def _add_rows(self, low: Floats, high: Floats) -> None:
         nothing = np.zeros(0, np.int32)
         self._highs.addRows(len(low), low, high, 0, nothing, nothing, np.zeros(0))
+
+    def _bound_rows(self, first: int, low: Floats, high: Floats) -> None:
+        rows = np.arange(first, first + len(low), dtype=np.int32)
+        self._highs.changeRowsBounds(len(rows), rows, low, high)  # type: ignore[attr-defined]  # not in the stubs
 
     def _add_column(self, cost: float, low: float, entries: Sequence[tuple[int, float]]) -> None:
         rows, values = zip(*entries, strict=True)

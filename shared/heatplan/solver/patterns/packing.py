@@ -9,15 +9,14 @@ from heatplan.solver.patterns.lp import INFINITY, PatternLP
 
 
 class PackingLP(PatternLP):
-    """It minimises the shortfall, which is negative where there is room to spare."""
+    """It minimises the share of the order that is left out, which is negative where there is room to spare."""
 
     def __init__(self, shop: Shop, cells: Ints) -> None:
-        super().__init__(shop, cells, shortfall_cost=float(shop.quantity.sum()), least_shortfall=-INFINITY)
+        order, free = shop.quantity.astype(float), np.zeros(len(cells))
+        super().__init__(shop, cells, order, order.sum(), least_shortfall=-INFINITY, load_costs=free)
 
     def tightest_cut(self, counts: Ints, should_stop: ShouldStop) -> Cut | None:
         """The cut that these counts break the most, or come nearest to breaking."""
-        rows = np.arange(self._kinds, self._kinds + len(counts), dtype=np.int32)
-        lows, highs = np.full(len(rows), -INFINITY), counts.astype(float)
-        self._highs.changeRowsBounds(len(rows), rows, lows, highs)  # type: ignore[attr-defined]  # not in the stubs
+        self._bound_rows(self._kinds, np.full(len(counts), -INFINITY), counts.astype(float))
         cuts = (cut for cut in self.generate(should_stop) if cut.demand > 0)
         return min(cuts, key=lambda cut: cut.slack(counts) / cut.demand, default=None)

@@ -1,0 +1,57 @@
+"""Searches the master close to the best schedule's counts, and refills that schedule's loads.
+
+A large master has many solutions but a free search rarely reaches one. Near a good schedule it soon does.
+"""
+
+import random
+from collections import defaultdict
+
+import numpy as np
+
+from heatplan.solver.counts.balancing import balance
+from heatplan.solver.counts.examiner import Examiner
+from heatplan.solver.counts.filling import fill_by_search
+from heatplan.solver.counts.incumbent import Incumbent
+from heatplan.solver.counts.master import Master
+from heatplan.solver.kernels.library import Ints
+from heatplan.solver.kernels.shop import Pattern, Tagged
+from heatplan.solver.lanes import Stage
+
+_NODES = 2000
+_LEAST_MARGIN, _MOST_MARGIN = 0.01, 0.6  # in loads: the room that is lost in gaps
+_EXAMINED = 0.5  # of the counts that refilling fails on, the share that go to the packing LP
+
+
+def nudge_counts(master: Master, best: Incumbent, rng: random.Random) -> Stage:
+    cells, instance = master.cells, best.instance
+    examiner = Examiner(master, best, rng)
+    while True:
+        value = best.value - 1 - int((best.value - best.bound) * rng.random() ** 2 / 2)
+        if not (goals := list(master.goals(value, master.exhausted))):
+            yield False
+            continue
+        goal, loads = rng.choice(goals), cells.loads(best.layout)
+        centre = cells.cumulative(np.bincount([cell for cell, _ in loads], minlength=len(cells)))
+        reach = rng.randint(1, 3) + (centre * rng.random() * (best.value - value) / best.value * 4).astype(np.int64)
+        margin = _LEAST_MARGIN * (_MOST_MARGIN / _LEAST_MARGIN) ** rng.random()
+        tree = master.tree(goal, nodes=_NODES, margin=margin, rng=rng, box=(centre - reach, centre + reach))
+        if (found := tree.next(best.run.done)) is not None:
+            counts = cells.counts(found)
+            proposal = _reuse(loads, counts)
+            if filled := fill_by_search(best.run, instance.shop, cells.table, proposal, instance.tonne_hours(), 1, rng):
+                balance(best, cells.with_classes(filled), 1, rng)
+            if best.value > value and rng.random() < _EXAMINED:
+                examiner.examine(counts, goal, 1, exactly=False)
+        yield True
+
+
+def _reuse(loads: list[Tagged], counts: Ints) -> list[Tagged]:
+    """Each cell keeps as many of its loads as it still has, and its new ones are empty."""
+    by_cell: dict[int, list[Pattern]] = defaultdict(list)
+    for cell, pattern in loads:
+        by_cell[cell].append(pattern)
+    return [
+        (cell, pattern)
+        for cell, count in enumerate(counts.tolist())
+        for pattern in [*by_cell[cell], *[()] * count][:count]
+    ]

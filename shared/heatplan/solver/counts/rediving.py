@@ -1,0 +1,75 @@
+"""Dives on the whole problem once, and then again and again on a few of the resulting loads."""
+
+import math
+import random
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from heatplan.solver.counts.balancing import balance
+from heatplan.solver.counts.diving import Dive
+from heatplan.solver.counts.incumbent import Incumbent
+from heatplan.solver.kernels.library import Floats
+from heatplan.solver.kernels.shop import Tagged
+from heatplan.solver.lanes import Stage
+from heatplan.solver.patterns.cells import Cells
+from heatplan.solver.patterns.cuts import Cut
+
+_FEWEST_FREED, _MOST_FREED = 8, 60
+_EVEN_CHANCE = 0.01  # of a load's ceiling: added to its waste, so that full loads are freed too
+
+
+def dive_repeatedly(
+    cells: Cells, best: Incumbent, cut: Cut, hints: Sequence[Tagged] | None, rng: random.Random
+) -> Stage:
+    """`cut` has the pattern LP's prices. With `hints`, the LP's patterns, it starts with a dive on everything."""
+    seen = best.layout
+    loads = Counter(cells.loads(seen))
+    level = _pooled_value(cells, best, loads)
+    while True:
+        if hints is not None:
+            found = yield from Dive(cells, best, Counter(), hints, rng).run(math.inf)
+            hints = None
+        else:
+            freed = _choose(loads, cut, rng)
+            found = yield from Dive(cells, best, loads - freed, freed, rng).run(level * (1 + 1e-9))
+        if found is not None:
+            found = cells.shortened(found)
+            if (value := _pooled_value(cells, best, found)) <= level:
+                loads, level = found, value
+                if value <= best.value - 1:
+                    balance(best, cells.with_classes(loads.elements()), 1, rng)
+        if best.layout is not seen:
+            seen = best.layout
+            theirs = Counter(cells.loads(seen))
+            if (value := _pooled_value(cells, best, theirs)) < level:
+                loads, level = theirs, value
+        yield True
+
+
+def _pooled_value(cells: Cells, best: Incumbent, loads: Counter[Tagged]) -> float:
+    """The value if each class's hours could be shared out evenly. It tells apart schedules that end together."""
+    counts = np.zeros(len(cells))
+    for (cell, _), times in loads.items():
+        counts[cell] += times
+    classes, scoring = best.instance.classes, best.scoring
+    hours = np.bincount(cells.furnace_class, counts * cells.ticks, len(classes))
+    end = max(own.opens + busy / len(own.members) for own, busy in zip(classes, hours, strict=True) if busy)
+    if end > best.instance.horizon:
+        return math.inf
+    return float(scoring.rate * max(end, scoring.earliest) + cells.costs(scoring.class_costs) @ counts)
+
+
+def _choose(loads: Counter[Tagged], cut: Cut, rng: random.Random) -> Counter[Tagged]:
+    """Loads of similar levels, the wasteful ones more likely."""
+    ranked = sorted(loads)
+    prices = cut.prices.tolist()
+    ceilings: Floats = cut.ceilings[[cell for cell, _ in ranked]]
+    worth = np.array([sum(prices[kind] * pieces for kind, pieces in pattern) for _, pattern in ranked])
+    chance = np.maximum(0, ceilings - worth) + _EVEN_CHANCE * ceilings + 1e-12
+    wanted = round(_FEWEST_FREED * (_MOST_FREED / _FEWEST_FREED) ** rng.random())
+    reach = wanted * (4 * len(ranked) / wanted) ** rng.random() / 2
+    chance *= np.exp(-np.minimum(30, np.abs(np.arange(len(ranked)) - rng.randrange(len(ranked))) / reach))
+    keys = np.random.default_rng(rng.getrandbits(62)).exponential(size=len(ranked)) / chance
+    return Counter({ranked[at]: min(loads[ranked[at]], rng.randint(1, 3)) for at in np.argsort(keys)[:wanted]})
