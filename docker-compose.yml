@@ -1,4 +1,5 @@
 # docker compose up --build --scale worker=3
+# docker compose exec api heatplan plants add NAME
 # See docs/deployment.md.
 
 x-heatplan: &heatplan
@@ -27,10 +28,10 @@ services:
 
   api:
     <<: *heatplan
-    command: [api, --host, 0.0.0.0, --port, "8000", --no-auth]
+    command: [api, --host, 0.0.0.0, --port, "8000"]
     environment: *settings
     ports:
-      # The API asks for no key, so it is published to this machine only.
+      # Keys travel in plain HTTP, so the API is published to this machine only, for a proxy that ends TLS.
       - 127.0.0.1:${HEATPLAN_PORT:-8000}:8000
     healthcheck:
       test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz', timeout=3)"]

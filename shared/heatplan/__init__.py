@@ -1,4 +1,4 @@
-"""Schedules heat-treatment furnaces. The names in `__all__` are the library; every submodule is internal."""
+"""Schedules heat-treatment furnaces. The library is the names in `__all__` and `client`; all else is internal."""
 
 from heatplan.errors import Fault, HeatplanError, InvalidInputError, SolveError
 from heatplan.library import read_request, solve, to_json, verify

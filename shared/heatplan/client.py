@@ -1,20 +1,33 @@
-"""Talks to a heatplan service over HTTP."""
+"""A client of the heatplan service. The names in `__all__` are part of the library."""
 
+import os
+import random
+import ssl
+import time
 import urllib.error
 import urllib.request
+import uuid
+from collections.abc import Callable, Iterator, Mapping
 from http.client import HTTPException
 from typing import Any
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote, urlencode, urlsplit
 
-from heatplan.errors import Fault, HeatplanError, InvalidInputError
-from heatplan.formats.json_text import BrokenJsonError, dump_json, parse_json
+from heatplan.errors import BrokenJsonError, Fault, HeatplanError, InvalidInputError
+from heatplan.formats.json_text import dump_json, parse_json
 from heatplan.formats.request import dump_request
 from heatplan.formats.schedule import load_schedule
 from heatplan.request import Request
 from heatplan.schedule import Schedule
 
+__all__ = ["Client", "JobError", "ServiceError"]
+
 _TIMEOUT_SECONDS = 30
+_LONGEST_RETRY_PAUSE_SECONDS = 5
+_LONGEST_POLL_PAUSE_SECONDS = 1
+_TEMPORARY = (429, 502, 503, 504)
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
+
+_Job = dict[str, Any]
 
 
 class ServiceError(HeatplanError):
@@ -24,15 +37,29 @@ class ServiceError(HeatplanError):
         super().__init__(message)
         self.status = status  # None if there was no answer
 
-    @property
-    def is_temporary(self) -> bool:
-        return self.status in (None, 502, 503, 504)
+
+class JobError(HeatplanError):
+    """The job failed or was cancelled. It may have a schedule all the same."""
+
+    def __init__(self, job: _Job) -> None:
+        super().__init__(job)
+        self.job = job
+
+    def __str__(self) -> str:
+        error = self.job["error"]
+        return f"{error['message']} ({error['code']})" if error else "The job was cancelled."
 
 
 class Client:
-    """Jobs are returned as the documents that docs/api.md describes."""
+    """Jobs are returned as the documents that docs/api.md describes.
 
-    def __init__(self, url: str, *, use_proxy: bool = True) -> None:
+    Every call is safe to repeat, and is repeated for `retry_seconds` while the service is away, busy or full.
+    """
+
+    def __init__(
+        self, url: str, api_key: str | None = None, *, retry_seconds: float = 60, use_proxy: bool = True
+    ) -> None:
+        """The key defaults to HEATPLAN_API_KEY."""
         try:
             parts = urlsplit(url)
             usable = parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
@@ -41,48 +68,120 @@ class Client:
         if not usable:
             raise InvalidInputError([Fault("", f"{url!r} is not a URL such as http://127.0.0.1:8000.")])
         self.url = url.rstrip("/")
+        self._retry_seconds = retry_seconds
+        self._headers = {"Content-Type": "application/json"}
+        if key := (os.environ.get("HEATPLAN_API_KEY", "") if api_key is None else api_key).strip():
+            self._headers["Authorization"] = f"Bearer {_header_text(key, 'The API key')}"
         # A proxy's loopback is not ours.
         proxies = urllib.request.ProxyHandler(None if use_proxy and parts.hostname not in _LOOPBACK else {})
-        self._opener = urllib.request.build_opener(proxies)
+        self._opener = urllib.request.build_opener(proxies, _NoRedirects)
 
-    def submit(self, request: Request) -> dict[str, Any]:
-        return self._call("POST", "/v1/jobs", dump_json(dump_request(request)).encode())
+    def solve(self, request: Request | Mapping[str, Any], *, idempotency_key: str | None = None) -> Schedule:
+        """Submit, wait, and return the schedule. Raises JobError unless the job succeeds."""
+        job = self.wait(self.submit(request, idempotency_key=idempotency_key)["id"])
+        if job["state"] != "succeeded":
+            raise JobError(job)
+        return self.schedule(job["id"])
 
-    def job(self, job_id: str) -> dict[str, Any]:
+    def submit(self, request: Request | Mapping[str, Any], *, idempotency_key: str | None = None) -> _Job:
+        """A key of your own makes the call safe to repeat after your program has restarted, too."""
+        document = dump_request(request) if isinstance(request, Request) else request
+        return self._queue("/v1/jobs", document, idempotency_key)
+
+    def replan(self, job_id: str, changes: Mapping[str, Any], *, idempotency_key: str | None = None) -> _Job:
+        """Queue a new job from this one, with `now` and whatever else has changed."""
+        return self._queue(f"{_path(job_id)}/replan", changes, idempotency_key)
+
+    def wait(
+        self, job_id: str, *, timeout: float | None = None, on_poll: Callable[[_Job], object] | None = None
+    ) -> _Job:
+        """Return the job once it has ended, however it did. After `timeout` seconds, raise TimeoutError instead."""
+        began, pause = time.monotonic(), 0.02  # quickly at first, as a small job takes a fraction of a second
+        while True:
+            job = self.job(job_id)
+            if on_poll:
+                on_poll(job)
+            if job["state"] not in ("queued", "running"):
+                return job
+            if timeout is not None and time.monotonic() - began >= timeout:
+                raise TimeoutError(f"Job {job_id} is still {job['state']} after {timeout:g} s.")
+            time.sleep(pause)
+            pause = min(pause * 1.2, _LONGEST_POLL_PAUSE_SECONDS)
+
+    def job(self, job_id: str) -> _Job:
         return self._call("GET", _path(job_id))
 
-    def cancel(self, job_id: str) -> dict[str, Any]:
-        return self._call("POST", f"{_path(job_id)}/cancel")
+    def jobs(self, *, state: str | None = None) -> Iterator[_Job]:
+        """All that the key can see, newest first."""
+        cursor = ""
+        while cursor is not None:
+            page = self._call("GET", "/v1/jobs?" + urlencode({"state": state or "", "cursor": cursor, "limit": 200}))
+            yield from page["jobs"]
+            cursor = page["next_cursor"]
 
     def schedule(self, job_id: str) -> Schedule:
         """The best schedule so far."""
         return load_schedule(self._call("GET", f"{_path(job_id)}/schedule"))
 
-    def is_ready(self) -> bool:
+    def cancel(self, job_id: str) -> _Job:
+        return self._call("POST", f"{_path(job_id)}/cancel")
+
+    def delete(self, job_id: str) -> None:
+        """A job that is already gone is no error: an earlier try may have removed it."""
         try:
-            self._call("GET", "/readyz", timeout=1)
-        except ServiceError:
-            return False
-        return True
+            self._call("DELETE", _path(job_id))
+        except ServiceError as error:
+            if error.status != 404:
+                raise
+
+    def ping(self, timeout: float = _TIMEOUT_SECONDS) -> None:
+        """Raise ServiceError unless the API answers."""
+        self._call("GET", "/healthz", timeout=timeout)
+
+    def _queue(self, path: str, document: Mapping[str, Any], idempotency_key: str | None) -> _Job:
+        key = uuid.uuid4().hex if idempotency_key is None else _header_text(idempotency_key, "An idempotency key")
+        try:
+            body = dump_json(dict(document)).encode()
+        except (TypeError, ValueError) as error:
+            raise InvalidInputError([Fault("", f"The request cannot be written as JSON: {error}")]) from error
+        return self._call("POST", path, body, {"Idempotency-Key": key})
 
     def _call(
-        self, method: str, path: str, body: bytes | None = None, timeout: float = _TIMEOUT_SECONDS
+        self,
+        method: str,
+        path: str,
+        body: bytes | None = None,
+        headers: Mapping[str, str] | None = None,
+        timeout: float = _TIMEOUT_SECONDS,
     ) -> dict[str, Any]:
-        call = urllib.request.Request(self.url + path, body, {"Content-Type": "application/json"}, method=method)
-        try:
+        deadline, pause = time.monotonic() + self._retry_seconds, 0.1
+        while True:
+            call = urllib.request.Request(self.url + path, body, {**self._headers, **(headers or {})}, method=method)
             try:
-                response = self._opener.open(call, timeout=timeout)
-            except urllib.error.HTTPError as refusal:
-                response = refusal
-            with response:
-                status, text = response.status, response.read()
-        except (OSError, HTTPException, UnicodeError) as error:
-            raise ServiceError(f"Cannot reach {self.url}: {getattr(error, 'reason', error)}") from error
-        return self._read(status, text)
+                status, retry_after, text = self._exchange(call, timeout)
+            except (OSError, HTTPException, UnicodeError) as error:
+                reason, retry_after = getattr(error, "reason", error), 0
+                if isinstance(reason, ssl.SSLCertVerificationError) or time.monotonic() >= deadline:
+                    raise ServiceError(f"Cannot reach {self.url}: {reason}") from error
+            else:
+                if status not in _TEMPORARY or time.monotonic() >= deadline:
+                    return self._read(status, text)
+            # With jitter, so that clients which failed together do not come back together.
+            time.sleep(max(0, min(max(pause, retry_after) * random.uniform(1, 1.3), deadline - time.monotonic())))
+            pause = min(pause * 2, _LONGEST_RETRY_PAUSE_SECONDS)
+
+    def _exchange(self, call: urllib.request.Request, timeout: float) -> tuple[int, int, bytes]:
+        try:
+            response = self._opener.open(call, timeout=timeout)
+        except urllib.error.HTTPError as refusal:
+            response = refusal
+        with response:
+            retry_after = response.headers.get("Retry-After", "")
+            return response.status, int(retry_after) if retry_after.isdecimal() else 0, response.read()
 
     def _read(self, status: int, text: bytes) -> dict[str, Any]:
         try:
-            document = parse_json(text)
+            document = {} if status == 204 else parse_json(text)
         except BrokenJsonError:
             document = None
         if not isinstance(document, dict):
@@ -96,5 +195,18 @@ class Client:
         return document
 
 
+class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    """urllib would hand the key to wherever a redirect points, and turn a POST into a GET."""
+
+    def redirect_request(self, *_: object) -> None:
+        return None
+
+
 def _path(job_id: str) -> str:
     return f"/v1/jobs/{quote(job_id, safe='')}"
+
+
+def _header_text(text: str, what: str) -> str:
+    if not (text.isascii() and text.isprintable()):
+        raise InvalidInputError([Fault("", f"{what} must be printable ASCII.")])
+    return text

@@ -4,10 +4,11 @@ import fakeredis
 import pytest
 
 from heatplan.jobs.bell import Bell
+from heatplan.jobs.store import JobStore
 from heatplan.limits import Limits
 from heatplan_api.app import create_app
-from heatplan_api.context import Service
-from tests.jobs.samples import make_store
+from heatplan_api.context import Access, Service
+from tests.jobs.samples import make_database
 
 
 @pytest.fixture
@@ -16,8 +17,13 @@ def redis_server():
 
 
 @pytest.fixture
-def store(redis_server):
-    return make_store(fakeredis.FakeRedis(server=redis_server))
+def database(redis_server):
+    return make_database(fakeredis.FakeRedis(server=redis_server))
+
+
+@pytest.fixture
+def store(database):
+    return JobStore(database)
 
 
 @pytest.fixture
@@ -26,5 +32,14 @@ def bell():
 
 
 @pytest.fixture
-def api(store, bell):
-    return create_app(Service(store, bell, Limits(body_bytes=100_000))).test_client()
+def make_api(database, bell):
+    def make(**access):
+        return create_app(Service(database, bell, Limits(body_bytes=100_000), Access(**access))).test_client()
+
+    return make
+
+
+@pytest.fixture
+def api(make_api):
+    """It needs no key."""
+    return make_api(needs_key=False)

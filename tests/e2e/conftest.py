@@ -8,6 +8,8 @@ def cluster(tmp_path):
     """For a test that starts, stops or harms processes."""
     with Cluster(tmp_path) as cluster:
         yield cluster
+        print(cluster.output)  # pytest shows it when a test fails
+        cluster.shut_down()
 
 
 @pytest.fixture(scope="module")

@@ -1,15 +1,22 @@
 """The service's parts as real processes, and a plain HTTP view of it."""
 
 import json
+import socket
+import subprocess
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from prometheus_client.parser import text_string_to_metric_families
+from redis import Redis
+
 from heatplan.hosting.embedded_redis import EmbeddedRedis
-from heatplan.jobs.store import JobStore, StoreUnavailableError
+from heatplan.jobs.database import Database
+from heatplan.jobs.plants import Plants
+from heatplan.jobs.store import JobStore
 from heatplan.settings import Settings
-from tests.e2e.processes import HEATPLAN, PATIENCE, Process, wait_for
+from tests.e2e.processes import HEATPLAN, PATIENCE, Process, clean_env, wait_for
 
 ROOT = Path(__file__).parents[2]
 
@@ -23,9 +30,14 @@ def small_request():
     return example("two-unequal-furnaces")
 
 
-def endless_request():
+def endless_request(seconds=600):
     """Has a schedule at once, and runs until it is stopped: the study's MIP cannot prove the case study."""
-    return example("case-study", formulation="slots", solver="cbc", time_limit=600, threads=1)
+    return example("case-study", formulation="slots", solver="cbc", time_limit=seconds, threads=1)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return str(probe.getsockname()[1])
 
 
 @dataclass
@@ -36,23 +48,33 @@ class Answer:
 
 
 class Api:
-    def __init__(self, url):
+    def __init__(self, url, key=None):
         self.url = url
+        self.key = key
 
-    def call(self, method, path, body=None):
+    def call(self, method, path, body=None, headers=None):
         """A dict is sent as JSON, and an iterator in chunks."""
+        headers = ({"Authorization": f"Bearer {self.key}"} if self.key else {}) | (headers or {})
         connection = HTTPConnection(urlsplit(self.url).netloc, timeout=PATIENCE)
         try:
-            connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body)
+            connection.request(method, path, json.dumps(body) if isinstance(body, dict) else body, headers)
             response = connection.getresponse()
-            return Answer(response.status, dict(response.headers), json.loads(response.read() or "null"))
+            text, is_json = response.read().decode(), "json" in response.headers.get("Content-Type", "")
+            return Answer(response.status, dict(response.headers), json.loads(text) if is_json else text)
         finally:
             connection.close()
 
-    def post(self, request):
-        answer = self.call("POST", "/v1/jobs", request)
+    def post(self, request, headers=None):
+        answer = self.call("POST", "/v1/jobs", request, headers)
         assert answer.status == 202, answer.json
         return answer.json["id"]
+
+    def metric(self, name):
+        """Summed over its labels."""
+        families = text_string_to_metric_families(self.call("GET", "/metrics").json)
+        values = [each.value for family in families for each in family.samples if each.name == f"heatplan_{name}"]
+        assert values, name
+        return sum(values)
 
     def get(self, job_id, part=""):
         answer = self.call("GET", f"/v1/jobs/{job_id}{part}")
@@ -76,6 +98,14 @@ class Api:
         assert verdict.json.get("violations") == [], verdict.json
         return schedule
 
+    def finished_once(self, *job_ids):
+        """Wait for all the jobs there are, and return them. Each must have ended once, with a valid schedule."""
+        jobs = [self.wait_for_end(job_id) for job_id in job_ids]
+        for job in jobs:
+            assert self.valid_schedule(job["id"])["objective"] == job["progress"]["objective"]
+        assert self.metric("jobs_accepted_total") == self.metric("jobs_finished_total") == len(jobs)
+        return jobs
+
 
 class Cluster:
     """Starts processes, and kills whatever is left of them at the end. `env` goes to each."""
@@ -92,7 +122,10 @@ class Cluster:
     def __exit__(self, *_):
         for process in reversed(self._processes):
             process.kill()
-            print(process.output)  # pytest shows it when a test fails
+
+    @property
+    def output(self):
+        return "\n".join(process.output for process in self._processes)
 
     def start(self, *command, **popen):
         process = Process(command, self.folder / f"{len(self._processes)}.log", self.env, **popen)
@@ -107,21 +140,34 @@ class Cluster:
         self.wait_for_redis()
         return process
 
-    def wait_for_redis(self):
-        def answers():
-            try:
-                self.store().ping()
-            except StoreUnavailableError:
-                return False
-            return True
+    def shut_down(self):
+        """Stop everything as an operator would. Nothing that was ever seen may be left."""
+        for process in reversed(self._processes):
+            process.stop()
+        wait_for(lambda: not any(process.survivors() for process in self._processes))
 
-        wait_for(answers)
+    def wait_for_redis(self):
+        wait_for(self.database().answers)
+
+    def database(self):
+        return Database.connect(Settings.from_env(self.env))
 
     def store(self):
-        return JobStore.connect(Settings.from_env(self.env))
+        return JobStore(self.database())
 
-    def start_api(self):
-        return api_of(self.start(HEATPLAN, "api", "--port", 0, "--no-auth", "--processes", 1))
+    def redis(self):
+        return Redis.from_url(self.env["HEATPLAN_REDIS_URL"])
+
+    def add_plant(self, api, name, **terms):
+        """The API as that plant sees it."""
+        return Api(api.url, Plants(self.database()).add(name, **terms)[0])
+
+    def run(self, *arguments, **env):
+        command, env = [HEATPLAN, *map(str, arguments)], clean_env(**self.env, **env)
+        return subprocess.run(command, env=env, capture_output=True, text=True, timeout=PATIENCE)
+
+    def start_api(self, *, keys=False):
+        return api_of(self.start(HEATPLAN, "api", "--port", 0, "--processes", 1, *(() if keys else ["--no-auth"])))
 
     def start_worker(self, concurrency=1):
         return self.start(HEATPLAN, "worker", "--concurrency", concurrency)

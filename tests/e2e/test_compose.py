@@ -1,7 +1,6 @@
 """No container engine is needed: the file is validated, and its commands are run as processes."""
 
 import shutil
-import socket
 import subprocess
 import sys
 
@@ -10,14 +9,9 @@ import yaml
 
 from heatplan.hosting.embedded_redis import find_server
 from tests.e2e.processes import HEATPLAN, PATIENCE
-from tests.e2e.service import ROOT, api_of, endless_request
+from tests.e2e.service import ROOT, api_of, endless_request, free_port
 
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return str(probe.getsockname()[1])
 
 
 @pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not installed")
@@ -52,6 +46,8 @@ def test_compose_commands_make_a_service_with_two_workers(cluster):
     assert (form, program) == ("CMD", "python")
     subprocess.run([sys.executable, *arguments], check=True, timeout=PATIENCE, env={})
 
+    assert api.call("GET", "/v1/jobs").status == 401
+    api.key = cluster.run("plants", "add", "North").stdout.strip()
     job_ids = [api.post(endless_request()) for _ in workers]
     assert [api.wait_for_schedule(job_id)["state"] for job_id in job_ids] == ["running", "running"]
     assert [worker.stop() for worker in workers] == [0, 0]

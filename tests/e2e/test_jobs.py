@@ -1,7 +1,9 @@
 import json
 import signal
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
+from heatplan.client import Client
 from tests.e2e.processes import HEATPLAN, PATIENCE, clean_env
 from tests.e2e.service import ROOT, endless_request, example, small_request
 
@@ -45,6 +47,36 @@ def test_order_of_no_pieces_gets_an_empty_schedule(api):
     job_id = api.post({**small_request(), "products": []})
     assert api.wait_for_end(job_id)["progress"]["objective"] == 0
     assert api.valid_schedule(job_id)["status"] == "optimal"
+
+
+def test_replan_keeps_the_started_loads_and_outlives_its_parent(api):
+    client = Client(api.url)
+    parent = client.wait(client.submit(small_request())["id"])["id"]
+    started = [(each["id"], each["loads"][0]) for each in api.get(parent, "/schedule")["furnaces"] if each["loads"]]
+    blocker = api.post(endless_request())
+    rush = {"id": "rush", "weight": 1, "duration": 2}
+    child = client.replan(parent, {"now": 1, "products": [rush]})
+    client.delete(parent)
+    assert (child["parent"], child["state"]) == (parent, "queued")
+    assert api.call("GET", f"/v1/jobs/{child['id']}/schedule").status == 409
+    client.delete(blocker)
+    assert client.wait(child["id"])["state"] == "succeeded"
+    loads = {each["id"]: each["loads"] for each in api.valid_schedule(child["id"])["furnaces"]}
+    assert all(loads[furnace][0]["items"] == load["items"] for furnace, load in started)
+    assert any(item["product"] == "rush" for each in loads.values() for load in each for item in load["items"])
+
+
+def test_copies_that_arrive_together_make_one_job(api):
+    before = api.metric("jobs_accepted_total")
+    with ThreadPoolExecutor(16) as pool:
+        ids = set(pool.map(lambda _: api.post(small_request(), {"Idempotency-Key": "order 7"}), range(16)))
+    assert len(ids) == api.metric("jobs_accepted_total") - before == 1
+    api.wait_for_end(*ids)
+
+
+def test_service_on_loopback_refuses_other_sites(api):
+    headers = [{"Host": "other.example"}, {"Origin": "http://other.example"}, {"Origin": api.url}]
+    assert [api.call("GET", "/v1/jobs", headers=each).status for each in headers] == [403, 403, 200]
 
 
 def test_chunked_body_is_read_up_to_the_limit_and_no_further(api):

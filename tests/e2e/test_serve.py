@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from tests.e2e.processes import HEATPLAN, PATIENCE, wait_for
-from tests.e2e.service import ROOT, api_of, endless_request, small_request
+from tests.e2e.service import ROOT, Api, api_of, endless_request, small_request
 
 
 def refusal(process):
@@ -48,9 +48,12 @@ def test_serve_uses_the_configured_redis_and_restarts_a_dead_worker(cluster):
     assert not service.descendants("valkey")
 
 
-def test_nothing_is_opened_to_the_network_without_no_auth(cluster):
-    assert "--no-auth" in refusal(cluster.serve("--host", "0.0.0.0"))
-    assert "--no-auth" in refusal(cluster.start(HEATPLAN, "api", "--port", 0))
+def test_plants_are_added_to_the_embedded_redis_whether_it_runs_or_not(cluster):
+    folder = cluster.folder / "data"
+    before = cluster.run("plants", "add", "North", "--data-dir", folder).stdout.strip()
+    api = api_of(cluster.start(HEATPLAN, "serve", "--port", 0, "--data-dir", folder, "--auth"))
+    during = cluster.run("plants", "add", "South", "--data-dir", folder).stdout.strip()
+    assert [Api(api.url, key).call("GET", "/v1/jobs").status for key in (None, before, during)] == [401, 200, 200]
 
 
 def test_taken_port_is_a_plain_error(cluster):

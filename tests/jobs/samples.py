@@ -7,6 +7,7 @@ import fakeredis
 
 from heatplan.formats.json_text import dump_json
 from heatplan.formats.schedule import dump_schedule
+from heatplan.jobs.database import Database
 from heatplan.jobs.job import Report
 from heatplan.jobs.store import JobStore
 from heatplan.schedule import FurnaceSchedule, Item, Load, Schedule, SolverInfo
@@ -15,8 +16,12 @@ from heatplan.settings import Settings
 REQUEST = {"furnaces": [{"id": "F", "capacity": 10}], "products": [{"id": "P", "weight": 5, "duration": 8}]}
 
 
+def make_database(redis=None, **settings):
+    return Database(redis or fakeredis.FakeRedis(), Settings(redis_url="", **settings))
+
+
 def make_store(redis=None, **settings):
-    return JobStore(redis or fakeredis.FakeRedis(), Settings(redis_url="", **settings))
+    return JobStore(make_database(redis, **settings))
 
 
 def request_json(**options):

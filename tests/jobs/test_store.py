@@ -4,7 +4,7 @@ import time
 import fakeredis
 import pytest
 
-from heatplan.jobs.job import Failure
+from heatplan.jobs.job import Failure, Idempotency
 from heatplan.jobs.records import NewerFormatError
 from heatplan.jobs.store import UnknownJobError
 from tests.jobs.samples import make_report, make_store
@@ -79,7 +79,7 @@ def test_lapsed_lease_requeues_the_job_with_its_schedule(redis):
     first = store.claim()
     store.report(first, 7, make_report(10, 4))
     time.sleep(0.01)
-    assert store.reap() == [job.id]
+    assert [each.id for each in store.reap()] == [job.id]
     second = store.claim()
     assert (second.job.attempts, second.job.progress.elapsed_seconds) == (2, 7)
     assert second.job.started_at == first.job.started_at
@@ -136,12 +136,13 @@ def test_cancel_leaves_a_finished_job_as_it_is(store):
 
 
 def leftovers(redis):
-    return [key for key in redis.scan_iter() if not key.startswith((b"heatplan:sequence", b"heatplan:last-turn:"))]
+    lasting = (b"heatplan:sequence", b"heatplan:last-turn:", b"heatplan:counters")
+    return [key for key in redis.scan_iter() if not key.startswith(lasting)]
 
 
 @pytest.mark.parametrize("state", ["queued", "running", "succeeded"])
 def test_delete_removes_all_of_a_job(redis, store, state):
-    job = store.create(b"{}", plant="A")
+    job = store.create(b"{}", plant="A", hint=b"{}", idempotency=Idempotency("key", b""))
     if state != "queued":
         claim = store.claim()
         store.report(claim, 1, make_report(10, 4))
@@ -156,7 +157,7 @@ def test_delete_removes_all_of_a_job(redis, store, state):
 
 def test_nothing_is_left_of_a_job_past_its_retention(redis):
     store = make_store(redis, retention_days=1 / 86_400_000)
-    store.create(b"{}", plant="a plant: with spaces")
+    store.create(b"{}", plant="a plant: with spaces", hint=b"{}", idempotency=Idempotency("key", b""))
     claim = store.claim()
     store.report(claim, 1, make_report(10, 4))
     store.finish(claim, 1, "time_limit")

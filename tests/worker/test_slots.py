@@ -5,11 +5,13 @@ from functools import partial
 import fakeredis
 import pytest
 
+from heatplan.formats.json_text import dump_json
+from heatplan.formats.schedule import dump_schedule
 from heatplan.limits import Limits
 from heatplan_worker import attempt, slots
 from heatplan_worker.solver_process import SolverProcess
 from tests.e2e.processes import wait_for
-from tests.jobs.samples import make_report, make_store, request_json
+from tests.jobs.samples import make_report, make_schedule, make_store, request_json
 from tests.worker import scripted_solver as script
 
 
@@ -27,7 +29,7 @@ def store(redis_server):
 def worker(store, monkeypatch, pytestconfig):
     monkeypatch.setenv("PYTHONPATH", str(pytestconfig.rootpath))
     monkeypatch.setattr(slots, "SolverProcess", partial(SolverProcess, script.__name__))
-    worker = slots.Slots(store, Limits(), count=1, cores=4)
+    worker = slots.Slots(store, Limits(), count=1, cores=4, memory_cap=300 * 2**20)
     yield worker
     worker.close()
 
@@ -86,6 +88,21 @@ def test_failed_job_keeps_its_schedule(store, worker, seed, code):
     assert (job.state, job.error.code, job.attempts, schedule["objective"]) == ("failed", code, 1, 12)
 
 
+def test_solver_past_its_memory_cap_with_its_children_fails_as_too_large(store, worker):
+    job, schedule = run(store, worker, seed=script.SWELL)
+    assert (job.error.code, job.attempts, schedule["objective"]) == ("too_large", 1, 12)
+    assert "300 MB (HEATPLAN_SOLVER_MEMORY_MB)" in job.error.message
+    assert run(store, worker)[0].state == "succeeded"
+
+
+def test_hint_reaches_the_solver_and_is_never_served(store, worker):
+    job = store.create(request_json(seed=script.TAKE_HINT), hint=dump_json(dump_schedule(make_schedule(9, 9))).encode())
+    assert outcome(store, job)[1] is None
+    worker.work()
+    schedule = outcome(store, job)[1]
+    assert (schedule["objective"], schedule["best_bound"]) == (10, 4)
+
+
 def test_later_attempt_loses_neither_schedule_nor_bound(store, worker):
     job = store.create(request_json())
     claim = store.claim()
@@ -109,9 +126,9 @@ def test_later_attempt_gets_the_time_that_was_left(store, worker):
 def test_result_waits_out_an_outage_of_redis(store, worker, redis_server, monkeypatch, caplog):
     claim = store.claim
 
-    def claim_and_disconnect():
+    def claim_and_disconnect(worker_id):
         monkeypatch.setattr(store, "claim", claim)
-        claimed, redis_server.connected = claim(), False
+        claimed, redis_server.connected = claim(worker_id), False
         return claimed
 
     job = store.create(request_json())

@@ -1,44 +1,35 @@
-"""What the routes share: the service's parts, and JSON in and out."""
+"""What the routes share: the service's parts, the query, and answers in JSON."""
 
 from dataclasses import dataclass
 from typing import Any, cast
 
 from flask import Response, current_app, request
-from werkzeug.exceptions import RequestEntityTooLarge, UnsupportedMediaType
 
 from heatplan.formats.faults import refuse
-from heatplan.formats.json_text import dump_json, parse_json
+from heatplan.formats.json_text import dump_json
 from heatplan.formats.schema import StrictSchema
 from heatplan.jobs.bell import Bell
-from heatplan.jobs.store import JobStore
+from heatplan.jobs.database import Database
 from heatplan.limits import Limits
+
+
+@dataclass(frozen=True, kw_only=True)
+class Access:
+    needs_key: bool
+    # Where no key is needed: the names, besides loopback's, that a request may be addressed to. None allows any.
+    hosts: frozenset[str] | None = frozenset()
 
 
 @dataclass(frozen=True)
 class Service:
-    store: JobStore
+    database: Database  # routes reach jobs through `auth.visible_jobs`
     bell: Bell
     limits: Limits
+    access: Access
 
 
 def service() -> Service:
     return cast(Service, current_app.extensions["heatplan"])
-
-
-def read_body() -> Any:
-    """The body as a JSON document, whatever it is labelled: `curl -d` calls everything a form."""
-    if request.mimetype.startswith("multipart/"):
-        raise UnsupportedMediaType("Send the request itself as the body, in JSON.")
-    limits = service().limits
-    limit = limits.body_bytes
-    too_large = RequestEntityTooLarge(f"The body's size in bytes is past {limits.describe('body_bytes')}.")
-    if (request.content_length or 0) > limit:
-        raise too_large
-    # A chunked body is cut off at the maximum without a word, so one byte more shows that it was too long.
-    request.max_content_length = limit + 1
-    if len(body := request.get_data(cache=False)) > limit:
-        raise too_large
-    return parse_json(body)
 
 
 def read_query(schema: StrictSchema) -> dict[str, Any]:

@@ -11,8 +11,9 @@ from werkzeug.exceptions import HTTPException
 
 from heatplan.errors import InvalidInputError
 from heatplan.formats.json_text import BrokenJsonError
+from heatplan.jobs.database import StoreFullError, StoreUnavailableError
 from heatplan.jobs.records import NewerFormatError
-from heatplan.jobs.store import StoreUnavailableError, UnknownJobError
+from heatplan.jobs.store import QueueFullError, UnknownJobError
 from heatplan_api.context import answer
 
 PROBLEM_JSON = "application/problem+json"
@@ -40,6 +41,7 @@ def handle_errors(app: Flask) -> None:
     app.register_error_handler(BrokenJsonError, lambda error: _problem(400, str(error)))
     app.register_error_handler(UnknownJobError, lambda error: _problem(404, str(error)))
     app.register_error_handler(InvalidInputError, _invalid)
+    app.register_error_handler(QueueFullError, lambda error: _problem(429, str(error), retry=True))
     app.register_error_handler(StoreUnavailableError, _unavailable)
     app.register_error_handler(NewerFormatError, lambda error: _problem(503, str(error), retry=True))
     app.register_error_handler(HTTPException, _http)  # Flask logs any other error, and passes it here as a 500
@@ -52,7 +54,8 @@ def _invalid(error: InvalidInputError) -> Response:
 
 def _unavailable(error: StoreUnavailableError) -> Response:
     logger.warning("%s", error)  # it names Redis's address, which is not for clients
-    return _problem(503, "The job store is unavailable. Try again shortly.", retry=True)
+    state = "full" if isinstance(error, StoreFullError) else "unavailable"
+    return _problem(503, f"The job store is {state}. Try again shortly.", retry=True)
 
 
 def _http(error: HTTPException) -> Response:

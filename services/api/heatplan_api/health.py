@@ -3,10 +3,11 @@
 from flask import Blueprint, Response
 from marshmallow import Schema, fields
 
+from heatplan_api.auth import keyless
 from heatplan_api.context import answer, service
 from heatplan_api.openapi import documented
 
-routes = Blueprint("health", __name__)
+routes = keyless(Blueprint("health", __name__))
 
 
 class HealthSchema(Schema):
@@ -24,5 +25,5 @@ def check_alive() -> Response:
 @documented({200: ("Redis is reachable.", HealthSchema)})
 def check_ready() -> Response:
     """Check that the API can reach Redis."""
-    service().store.ping()
+    service().database.ping()
     return answer({"status": "ok"})

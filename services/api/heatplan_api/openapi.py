@@ -11,10 +11,11 @@ from apispec.ext.marshmallow import MarshmallowPlugin
 from flask import Blueprint, Flask, Response, current_app
 from marshmallow import Schema
 
+from heatplan_api.auth import is_keyless, keyless
 from heatplan_api.context import answer
 from heatplan_api.errors import PROBLEM_JSON, ErrorSchema
 
-routes = Blueprint("openapi", __name__)
+routes = keyless(Blueprint("openapi", __name__))
 
 _View = TypeVar("_View", bound=Callable[..., Response])
 _Answers = Mapping[int, tuple[str, type[Schema] | None]]
@@ -25,6 +26,13 @@ _HEADERS = {
     "Retry-After": "Seconds to wait before asking again.",
 }
 
+_IDEMPOTENCY_KEY = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "A repeat with the same key and body answers with the first job.",
+    "schema": {"type": "string", "minLength": 1, "maxLength": 255},
+}
+
 
 @dataclass(frozen=True)
 class _Operation:
@@ -33,6 +41,7 @@ class _Operation:
     query: type[Schema] | None
     headers: Mapping[int, tuple[str, ...]]
     uses_store: bool
+    queues_job: bool
 
 
 _operations: dict[object, _Operation] = {}
@@ -45,11 +54,15 @@ def documented(
     query: type[Schema] | None = None,
     headers: Mapping[int, tuple[str, ...]] | None = None,
     uses_store: bool = True,
+    queues_job: bool = False,
 ) -> Callable[[_View], _View]:
-    """Describe a route. Its docstring is the summary, and the errors that follow from its inputs are added."""
+    """Describe a route. Its docstring is the summary, and the errors that follow from its inputs are added.
+
+    A route without this, such as a web page, is left out of the document.
+    """
 
     def register(view: _View) -> _View:
-        _operations[view] = _Operation(answers, body, query, headers or {}, uses_store)
+        _operations[view] = _Operation(answers, body, query, headers or {}, uses_store, queues_job)
         return view
 
     return register
@@ -70,23 +83,31 @@ def describe_api(app: Flask) -> dict[str, Any]:
         info={"description": "Schedules heat-treatment furnaces. Post a request, poll its job, fetch the schedule."},
         plugins=[MarshmallowPlugin()],
     )
+    spec.components.security_scheme("key", {"type": "http", "scheme": "bearer", "description": "A plant's API key."})
     for rule in app.url_map.iter_rules():
-        view = app.view_functions[rule.endpoint]
+        if (view := app.view_functions[rule.endpoint]) not in _operations:
+            continue
         (method,) = (rule.methods or set()) - {"HEAD", "OPTIONS"}
-        spec.path(
-            rule.rule.replace("<job_id>", "{id}"),
-            operations={method.lower(): _describe(view, takes_id="job_id" in rule.arguments)},
-        )
+        takes_key = not is_keyless(app, rule.endpoint)
+        description = _describe(view, takes_id="job_id" in rule.arguments, takes_key=takes_key)
+        spec.path(rule.rule.replace("<job_id>", "{id}"), operations={method.lower(): description})
     return spec.to_dict()
 
 
-def _describe(view: Callable[..., Any], *, takes_id: bool) -> dict[str, Any]:
+def _describe(view: Callable[..., Any], *, takes_id: bool, takes_key: bool) -> dict[str, Any]:
     operation = _operations[view]
     answers, headers = dict(operation.answers), dict(operation.headers)
     description: dict[str, Any] = {"operationId": view.__name__, "summary": inspect.getdoc(view), "parameters": []}
     if takes_id:
         description["parameters"].append({"name": "id", "in": "path", "required": True, "schema": {"type": "string"}})
-        answers[404] = ("There is no such job.", ErrorSchema)
+        answers[404] = ("There is no such job, or it is another plant's.", ErrorSchema)
+    if takes_key:
+        description["security"] = [{"key": []}]
+        answers[401] = ("The key is missing or wrong.", ErrorSchema)
+    if operation.queues_job:
+        description["parameters"].append(_IDEMPOTENCY_KEY)
+        headers[202] = ("Location", "Retry-After")
+        answers[429], headers[429] = ("The plant's queue is full.", ErrorSchema), ("Retry-After",)
     if operation.query:
         description["parameters"].append({"in": "query", "schema": operation.query})
     if operation.body:
@@ -95,7 +116,7 @@ def _describe(view: Callable[..., Any], *, takes_id: bool) -> dict[str, Any]:
         answers[413] = ("The body is too large.", ErrorSchema)
     if operation.query or operation.body:
         answers[422] = ("The input is invalid. `errors` locates every fault.", ErrorSchema)
-    if operation.uses_store:
+    if operation.uses_store or takes_key:
         answers[503], headers[503] = ("Redis is unavailable.", ErrorSchema), ("Retry-After",)
     description["responses"] = {
         status: _response(*answers[status], headers.get(status, ())) for status in sorted(answers)

@@ -1,18 +1,32 @@
 """Serves the application with gunicorn."""
 
+import ipaddress
+import logging
 import socket
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
+from gunicorn.glogging import Logger
 
 from heatplan.jobs.bell import Bell
-from heatplan.jobs.store import JobStore
+from heatplan.jobs.database import Database, StoreUnavailableError
 from heatplan.limits import Limits
 from heatplan.settings import Settings
 from heatplan_api.app import create_app
-from heatplan_api.context import Service
+from heatplan_api.context import Access, Service
 
 THREADS = 4  # of each process
+
+logger = logging.getLogger(__name__)
+
+
+class _SharedLog(Logger):  # type: ignore[misc]
+    """Sends gunicorn's messages through the process's own log."""
+
+    def setup(self, cfg: object) -> None:
+        super().setup(cfg)
+        self.error_log.handlers.clear()
+        self.error_log.propagate = True
 
 
 class _Gunicorn(BaseApplication):  # type: ignore[misc]
@@ -30,16 +44,23 @@ class _Gunicorn(BaseApplication):  # type: ignore[misc]
         return self._app
 
 
-def run_api(settings: Settings, limits: Limits, listener: socket.socket, *, processes: int) -> None:
+def run_api(settings: Settings, limits: Limits, listener: socket.socket, *, needs_key: bool, processes: int) -> None:
     """Serve until SIGTERM or SIGINT."""
-    # Nothing connects to Redis before the first request, so the processes that are forked share no connection.
-    app = create_app(Service(JobStore.connect(settings), Bell(settings), limits))
+    database = Database.connect(settings)  # a forked process makes connections of its own
+    try:
+        database.warn_of_risks()
+    except StoreUnavailableError as error:
+        logger.warning("%s", error)
+    knows_its_names = settings.allowed_hosts or ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+    access = Access(needs_key=needs_key, hosts=settings.allowed_hosts if knows_its_names else None)
+    app = create_app(Service(database, Bell(settings), limits, access))
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": processes,
         "worker_class": "gthread",
         "threads": THREADS,
         "graceful_timeout": 5,
+        "logger_class": _SharedLog,
         "loglevel": "warning",
         "control_socket_disable": True,
     }

@@ -10,7 +10,10 @@ from heatplan.schedule import StopReason
 
 @dataclass(frozen=True, kw_only=True)
 class Assignment:
+    job_id: str
+    plant: str | None
     request: bytes
+    hint: bytes | None
     limits: Limits
     default_threads: int
     max_threads: int

@@ -2,9 +2,10 @@
 
 import logging
 import time
+from contextlib import suppress
 
-from heatplan.jobs.bell import Bell
-from heatplan.jobs.store import JobStore, StoreUnavailableError
+from heatplan.jobs.database import Database, StoreUnavailableError
+from heatplan.jobs.store import JobStore
 from heatplan_worker.slots import Slots
 
 ROUND_SECONDS = 1
@@ -15,16 +16,33 @@ GRACE_SECONDS = 3
 logger = logging.getLogger(__name__)
 
 
-def reap(store: JobStore, bell: Bell, slots: Slots) -> None:
+def reap(database: Database, slots: Slots) -> None:
     """Run until the worker stops."""
+    store = JobStore(database)
+    reachable: bool | None = None
     reap_from = 0.0
-    while not slots.stopping.wait(ROUND_SECONDS):
+    while not slots.stopping.is_set():
         try:
+            if not reachable:
+                database.warn_of_risks()  # after an outage it may be another server
+                if reachable is False:
+                    logger.info("Redis is back")
+                reachable, reap_from = True, time.monotonic() + GRACE_SECONDS
             if time.monotonic() >= reap_from:
-                for job_id in store.reap():
-                    logger.warning("Job %s lost its worker", job_id)
-            # These were handed back, or were stored by an API that died before it could announce them.
-            if store.count_queued() and slots.any_idle:
-                bell.ring()
-        except StoreUnavailableError:
-            reap_from = time.monotonic() + GRACE_SECONDS
+                for job in store.reap():
+                    logger.warning(
+                        "Job lost its worker, and is %s", job.state, extra={"job": job.id, "plant": job.plant}
+                    )
+            # Such a job was handed back, or its announcement was lost. No message is sent for it, because Celery may be
+            # just what is failing: it needs a while to reconnect, and a full Redis refuses its writes.
+            if store.attend(slots.worker_id, slots.count):
+                slots.start_idle()
+        except StoreUnavailableError as error:
+            if reachable is not False:
+                logger.warning("%s", error)
+            reachable = False
+        except Exception:
+            logger.exception("The reaper's round failed")
+        slots.stopping.wait(ROUND_SECONDS)
+    with suppress(StoreUnavailableError):
+        store.leave(slots.worker_id, slots.count)

@@ -76,6 +76,7 @@ class Reporter:
                     gap=float(summary["gap"]),
                     summary=dump_json(summary).encode(),
                     furnaces=None if same_loads else dump_json(furnaces).encode(),
+                    fell_back=schedule.solver.fallback_reason is not None,
                 )
             )
             self._sent_furnaces = schedule.furnaces

@@ -10,6 +10,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import cast
 
+import psutil
+
 from heatplan_worker.messages import Notice, Order
 
 # A process that stalls this long in the middle of a message is lost.
@@ -41,6 +43,19 @@ class SolverProcess:
     def is_alive(self) -> bool:
         # Between jobs it sends nothing, so whatever can be read is the end of the stream.
         return not self._connection.closed and not self._connection.poll()
+
+    def memory_bytes(self) -> int:
+        """Resident memory, with that of the back ends that it started.
+
+        An rlimit cannot stand in for this: it is for each process alone, and counts what threads reserve but never use.
+        """
+        total = 0
+        with suppress(psutil.Error):
+            root = psutil.Process(self._process.pid)
+            for process in (root, *root.children(recursive=True)):
+                with suppress(psutil.Error):
+                    total += process.memory_info().rss
+        return total
 
     def send(self, order: Order) -> None:
         try:

@@ -8,14 +8,17 @@ import signal
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 from heatplan.errors import InvalidInputError, SolveError
 from heatplan.formats.json_text import parse_json
 from heatplan.formats.request import load_request
 from heatplan.formats.schedule import load_schedule
 from heatplan.jobs.job import Failure
+from heatplan.logs import log_to_stderr
 from heatplan.request import Options
 from heatplan.schedule import Progress, Schedule, StopReason
 from heatplan_worker.messages import Assignment, Ended, Notice, Started
@@ -31,6 +34,11 @@ logger = logging.getLogger("heatplan_worker.solving")
 
 
 def serve(solve: Solve) -> None:
+    log_to_stderr("warning")
+    # A service manager may signal every process at once. That is the worker's cue to hand the job back, and no loss.
+    signal.signal(signal.SIGTERM, lambda *_: None)
+    with suppress(OSError):  # should memory run out between two checks of the cap, Linux is to spare the worker
+        Path("/proc/self/oom_score_adj").write_text("1000")
     connection = Connection(int(sys.argv[1]))
     os.set_inheritable(connection.fileno(), False)  # a back end that held it open would hide this process's death
     assignments: queue.SimpleQueue[tuple[Assignment, threading.Event]] = queue.SimpleQueue()
@@ -48,6 +56,7 @@ def run_assignment(
     try:
         request = load_request(parse_json(assignment.request), assignment.limits)
         earlier = load_schedule(parse_json(assignment.schedule)) if assignment.schedule else None
+        start_from = earlier or (load_schedule(parse_json(assignment.hint)) if assignment.hint else None)
         options = _adapt(request.options, assignment)
         send(Started(options.time_limit))
         with Reporter(send, earlier, assignment.best_bound) as reporter:
@@ -56,7 +65,7 @@ def run_assignment(
                 options,
                 on_progress=reporter.note,
                 stop=stop,
-                start_from=earlier,
+                start_from=start_from,
                 limits=assignment.limits,
             )
             best = reporter.note(
@@ -72,7 +81,7 @@ def run_assignment(
     except MemoryError:
         return Failure("too_large", "The solver ran out of memory.")
     except Exception as error:
-        logger.exception("The solver failed")
+        logger.exception("The solver failed", extra={"job": assignment.job_id, "plant": assignment.plant})
         return Failure("internal", f"The solver failed with {type(error).__name__}. The worker's log has the details.")
 
 

@@ -18,10 +18,13 @@ from heatplan.settings import Settings
 @service_flags.log_level
 def command(concurrency: int, log_level: str) -> None:
     """Run a worker alone, on the Redis of HEATPLAN_REDIS_URL."""
-    from heatplan.hosting.logs import log_to_stderr
-    from heatplan.hosting.machine import count_cores
+    from heatplan.hosting.machine import count_cores, count_memory_bytes
+    from heatplan.logs import log_to_stderr
     from heatplan_worker.app import run_worker
 
     settings, limits = Settings.from_env(), Limits.from_env()
     log_to_stderr(log_level)
-    raise click.exceptions.Exit(run_worker(settings, limits, concurrency=concurrency, cores=count_cores()))
+    status = run_worker(
+        settings, limits, concurrency=concurrency, cores=count_cores(), memory_bytes=count_memory_bytes()
+    )
+    raise click.exceptions.Exit(status)

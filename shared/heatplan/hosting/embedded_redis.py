@@ -41,7 +41,23 @@ class EmbeddedRedis:
             ) from error
         # The server inherits the lock, which therefore lasts for as long as anything writes here.
         program = Program(f"Redis (see {data_dir / 'redis.log'})", [server, str(config)], pass_fds=[lock])
-        return cls(program, f"redis://:{password}@127.0.0.1:{port}/0")
+        return cls(program, _url(password, port))
+
+
+def url_of_running_server(data_dir: Path) -> str | None:
+    """The address of the server that is using this folder, if one is."""
+    try:
+        os.close(_lock(data_dir))
+    except SettingError:
+        config = dict(line.split(" ", 1) for line in (data_dir / "redis.conf").read_text().splitlines())
+        return _url(config["requirepass"], int(config["port"]))
+    except OSError:  # `prepare` makes the folder, or says why it cannot
+        pass
+    return None
+
+
+def _url(password: str, port: int) -> str:
+    return f"redis://:{password}@127.0.0.1:{port}/0"
 
 
 def _lock(data_dir: Path) -> int:

@@ -7,21 +7,20 @@ import socket
 from heatplan.settings import SettingError
 
 
-def listen(host: str, port: int, *, loopback_only: bool) -> socket.socket:
+def listen(host: str, port: int) -> socket.socket:
     try:
         family, _, _, _, address = min(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))  # IPv4 first
     except (OSError, UnicodeError) as error:
         raise SettingError(f"Cannot listen on {host!r}: {error}") from error
-    if loopback_only and not ipaddress.ip_address(address[0]).is_loopback:
-        raise SettingError(
-            f"Anyone who can reach {host} could read and delete every job, because the API asks for no key. "
-            "Pass --no-auth if the network or a proxy protects it."
-        )
     try:
         return socket.create_server(address, family=family, backlog=2048)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         raise SettingError(f"Cannot listen on {host} port {port}: {cause}. Choose another --host or --port.") from error
+
+
+def is_loopback(listener: socket.socket) -> bool:
+    return ipaddress.ip_address(listener.getsockname()[0]).is_loopback
 
 
 def url_of(listener: socket.socket, *, connectable: bool = False) -> str:

@@ -5,12 +5,13 @@ A message says only that there is work. The store decides who gets which job, so
 
 import logging
 import ssl
+from urllib.parse import parse_qsl, urlsplit
 
 from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from heatplan.jobs.store import SOCKET_TIMEOUT
+from heatplan.jobs.database import SOCKET_TIMEOUT
 from heatplan.settings import Settings
 
 WORK_TASK = "heatplan.work"
@@ -20,11 +21,13 @@ logger = logging.getLogger(__name__)
 
 class Bell:
     def __init__(self, settings: Settings) -> None:
+        url = urlsplit(settings.redis_url)
+        # Left to itself, Celery checks no certificate. A query in its URL would override these options.
+        tls = {**dict(parse_qsl(url.query)), "ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
         self.celery = Celery("heatplan", set_as_current=False)
         self.celery.conf.update(
-            broker_url=settings.redis_url,
-            # Left to itself, Celery checks no certificate.
-            broker_use_ssl=settings.redis_url.startswith("rediss:") and {"ssl_cert_reqs": ssl.CERT_REQUIRED},
+            broker_url=url._replace(query="").geturl(),
+            broker_use_ssl=url.scheme == "rediss" and tls,
             broker_transport_options={
                 "global_keyprefix": "heatplan:celery:",
                 "socket_timeout": SOCKET_TIMEOUT,

@@ -37,12 +37,15 @@ class JobSchema(Schema):
     id = fields.String(required=True)
     plant = fields.String(required=True, allow_none=True, metadata=about("Whose job this is."))
     name = fields.String(required=True, allow_none=True, metadata=about("The request's name."))
-    parent = fields.String(required=True, allow_none=True, metadata=about("Null for a job that was posted."))
+    parent = fields.String(required=True, allow_none=True, metadata=about("The job that this one replans."))
     state = Choice(get_args(State), required=True, metadata=about("The last three are final."))
     created_at = _moment("When it was accepted. Times are in UTC, to the millisecond.", allow_none=False)
     started_at = _moment("When a worker first took it.")
     finished_at = _moment("When it reached a final state.")
     attempts = fields.Integer(required=True, metadata=about("How many times a worker has taken it."))
+    jobs_ahead = fields.Integer(
+        required=True, allow_none=True, metadata=about("While it is queued: roughly how many jobs start before it.")
+    )
     progress = fields.Nested(ProgressSchema, required=True, metadata=about("Null stands for what is not known yet."))
     error = fields.Nested(FailureSchema, required=True, allow_none=True, metadata=about("Why it failed."))
 
@@ -59,6 +62,7 @@ def dump_job(job: Job) -> dict[str, Any]:
         "started_at": _timestamp(job.started_at),
         "finished_at": _timestamp(job.finished_at),
         "attempts": job.attempts,
+        "jobs_ahead": job.jobs_ahead,
         "progress": dict(vars(job.progress)),
         "error": dict(vars(job.error)) if job.error else None,
     }

@@ -39,6 +39,7 @@ class Job:
     started_at: datetime | None
     finished_at: datetime | None
     attempts: int
+    jobs_ahead: int | None  # an estimate, while it is queued
     progress: JobProgress
     stop_reason: StopReason | None
     error: Failure | None
@@ -46,6 +47,14 @@ class Job:
     @property
     def is_finished(self) -> bool:
         return self.state not in ("queued", "running")
+
+
+@dataclass(frozen=True)
+class Idempotency:
+    """Makes a repeated submission answer with the first one's job."""
+
+    key: str  # the client's choice
+    content: bytes  # what was submitted, in a form that is the same for every repeat
 
 
 @dataclass(frozen=True)
@@ -61,6 +70,7 @@ class Claim:
     job: Job  # as it was when claimed; `attempts` is the number of this attempt
     request: bytes  # JSON
     schedule: bytes | None  # JSON: the best of the earlier attempts
+    hint: bytes | None  # JSON: the schedule of a replan's parent, which need not be valid for this request
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,3 +82,4 @@ class Report:
     gap: float | None
     summary: bytes | None  # JSON: the schedule without its furnaces
     furnaces: bytes | None  # JSON; None if they are the same as in the last report
+    fell_back: bool = False  # whether `auto` had to pass over a back end

@@ -1,6 +1,6 @@
 """Reads what the scripts store."""
 
-from collections.abc import Sequence
+import json
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 from typing import cast
@@ -20,9 +20,9 @@ class NewerFormatError(HeatplanError):
     """A later release stored this job."""
 
 
-def read_job(pairs: Sequence[bytes]) -> Job:
-    """Read a record from its fields and values in turn. An empty value is an absent one."""
-    record = {field.decode(): value.decode() for field, value in zip(pairs[::2], pairs[1::2], strict=True) if value}
+def read_job(text: bytes) -> Job:
+    """Read a record from its fields as JSON. An empty value is an absent one."""
+    record = {field: value for field, value in json.loads(text).items() if value}
     if int(record["format"]) > FORMAT:
         raise NewerFormatError(f"Job {record['id']} was stored by a later release of heatplan. Upgrade to read it.")
     return Job(
@@ -35,6 +35,7 @@ def read_job(pairs: Sequence[bytes]) -> Job:
         started_at=_time(record["started_at"]) if "started_at" in record else None,
         finished_at=_time(record["finished_at"]) if "finished_at" in record else None,
         attempts=int(record["attempts"]),
+        jobs_ahead=int(record["jobs_ahead"]) if "jobs_ahead" in record else None,
         progress=JobProgress(
             objective=Decimal(record["objective"]) if "objective" in record else None,
             best_bound=Decimal(record["best_bound"]) if "best_bound" in record else None,

@@ -1,7 +1,8 @@
 -- Return a job's record, alone or with one of its parts.
-local id, part = ARGV[2], ARGV[3]
+local job, part = visible(ARGV[2], ARGV[3]), ARGV[4]
+if not job then return nil end
 
-if part == 'request' then return {record(id), redis.call('GET', request_key(id))} end
-if part == 'schedule' then return {record(id), redis.call('HMGET', schedule_key(id), 'summary', 'furnaces')} end
-if part == 'events' then return {record(id), redis.call('LRANGE', events_key(id), 0, -1)} end
-return record(id)
+if part == 'request' then return {encode(job), redis.call('GET', request_key(job.id))} end
+if part == 'schedule' then return {encode(job), schedule_of(job.id)} end
+if part == 'events' then return {encode(job), redis.call('LRANGE', events_key(job.id), 0, -1)} end
+return encode(job)

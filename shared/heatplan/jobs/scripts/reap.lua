@@ -1,12 +1,15 @@
--- Take back the jobs whose lease has lapsed, and drop expired ones from the indexes. Return the ids of the former.
+-- Take back the jobs whose lease has lapsed, and drop expired ones from the indexes. Return the records of the former.
 local BATCH = 200  -- Redis serves nobody else while a script runs
-local time = digits(now())
+local time, taken = digits(now()), {}
 
-local lapsed = redis.call('ZRANGEBYSCORE', LEASES, '-inf', time, 'LIMIT', 0, BATCH)
-for _, id in ipairs(lapsed) do
+write_even_if_full()
+for _, id in ipairs(redis.call('ZRANGEBYSCORE', LEASES, '-inf', time, 'LIMIT', 0, BATCH)) do
   redis.call('ZREM', LEASES, id)
   local job = find(id)
-  if job then requeue(job, true) end
+  if job then
+    requeue(job, true)
+    table.insert(taken, encode(job))
+  end
 end
 
 for _, entry in ipairs(redis.call('ZRANGEBYSCORE', EXPIRIES, '-inf', time, 'LIMIT', 0, BATCH)) do
@@ -15,7 +18,8 @@ for _, entry in ipairs(redis.call('ZRANGEBYSCORE', EXPIRIES, '-inf', time, 'LIMI
   unindex({id = id, scope = scope}, 'any')
   redis.call('ZREM', EXPIRIES, entry)
 end
+redis.call('ZREMRANGEBYSCORE', WORKERS, '-inf', time)
 
 -- Busy workers go from job to job without reading messages. All messages are alike, so a few are as good as many.
-redis.call('LTRIM', MESSAGES, 0, BATCH - 1)
-return lapsed
+if redis.call('LLEN', MESSAGES) > BATCH then redis.call('LTRIM', MESSAGES, 0, BATCH - 1) end
+return taken

@@ -1,0 +1,73 @@
+"""Takes in new jobs."""
+
+import logging
+from dataclasses import replace
+
+from flask import Blueprint, Response, request, url_for
+from marshmallow import Schema, fields
+
+from heatplan.errors import Fault, InvalidInputError
+from heatplan.formats.json_text import dump_json
+from heatplan.formats.request import RequestSchema, dump_request
+from heatplan.formats.schema import StrictSchema, about
+from heatplan.jobs.documents import JobSchema
+from heatplan.jobs.job import Idempotency, Job
+from heatplan_api.auth import calling_plant, visible_jobs
+from heatplan_api.bodies import read_request
+from heatplan_api.context import answer, read_query, service
+from heatplan_api.jobs import answer_job
+from heatplan_api.openapi import documented
+
+routes = Blueprint("submissions", __name__)
+
+MAX_KEY_LENGTH = 255
+
+logger = logging.getLogger(__name__)
+
+
+class CreateQuerySchema(StrictSchema):
+    dry_run = fields.Boolean(
+        error_messages={"invalid": "must be true or false"}, metadata=about("Check the request and queue nothing.")
+    )
+
+
+class DryRunSchema(Schema):
+    request = fields.Nested(RequestSchema, required=True, metadata=about("As it would be solved, with its defaults."))
+    notes = fields.List(fields.String(), required=True, metadata=about("Remarks on how the input was read."))
+
+
+@routes.post("/v1/jobs")
+@documented(
+    {202: ("The job is stored and queued.", JobSchema), 200: ("With `dry_run`: the request is valid.", DryRunSchema)},
+    body=RequestSchema,
+    query=CreateQuerySchema,
+    queues_job=True,
+)
+def create_job() -> Response:
+    """Post a request to be solved."""
+    dry_run = read_query(CreateQuerySchema()).get("dry_run")
+    posted, notes = read_request()
+    posted = replace(posted, plant=calling_plant() or posted.plant)
+    document = dump_request(posted)
+    if dry_run:
+        return answer({"request": document, "notes": notes})
+    text = dump_json(document).encode()
+    return accept(visible_jobs().create(text, plant=posted.plant, name=posted.name, idempotency=read_idempotency(text)))
+
+
+def read_idempotency(content: bytes) -> Idempotency | None:
+    if (key := request.headers.get("Idempotency-Key")) is None:
+        return None
+    if not 0 < len(key) <= MAX_KEY_LENGTH:
+        raise InvalidInputError([Fault("", f"An Idempotency-Key has 1 to {MAX_KEY_LENGTH} characters.")])
+    return Idempotency(key, content)
+
+
+def accept(job: Job) -> Response:
+    """Announce a job that is stored, and answer with it."""
+    logger.info("Job accepted", extra={"job": job.id, "plant": job.plant})
+    if job.state == "queued":
+        service().bell.ring()
+    response = answer_job(job, 202)
+    response.location = url_for("jobs.get_job", job_id=job.id)
+    return response
