@@ -17,6 +17,10 @@ def test_settings_come_from_the_environment_and_hide_the_password():
         *(("HEATPLAN_REDIS_URL", url) for url in ("", "localhost", "http://h", "redis://:secret@h:x", "redis://h/a")),
         *(("HEATPLAN_LEASE_SECONDS", number) for number in ("0", "soon", "nan", "inf")),
         ("HEATPLAN_RETENTION_DAYS", "-1"),
+        ("HEATPLAN_REDIS_URL", "rediss://:secret@h?ssl_cert_reqs=none"),
+        ("HEATPLAN_REDIS_URL", "rediss://:secret@h?ssl_ca_certs=missing.crt"),
+        ("HEATPLAN_SOLVER_MEMORY_MB", "2GB"),
+        ("HEATPLAN_ALLOWED_HOSTS", "https://plan.example"),
     ],
 )
 def test_bad_setting_is_refused_by_name(name, value):
