@@ -41,6 +41,7 @@ class Instance:
         self.problem = problem
         self.outlook = outlook = Outlook(problem)
         self._tick = _common_unit(_times(outlook))
+        self._tick_hours = EXACT.scaleb(self._tick, -PLACES)
         self._weight_unit = _common_unit(product.weight for product in outlook.products)
         self._area_unit = _common_unit(product.area for product in outlook.products)
         self.horizon = UNLIMITED if problem.horizon is None else self.ticks_within(problem.horizon)
@@ -66,7 +67,7 @@ class Instance:
         return self.durations[pattern[-1][0]] + self.classes[furnace_class].turnaround
 
     def hours(self, ticks: int) -> Decimal:
-        return Decimal(ticks * self._tick).scaleb(-PLACES, EXACT)
+        return EXACT.multiply(self._tick_hours, ticks)
 
     def ticks(self, hours: Decimal) -> int:
         """Rounded up. Every time that can decide when a new load starts, and every due time, is whole."""
@@ -82,19 +83,21 @@ class Instance:
         """
         stocks = [_Stock(products) for products in self.products]
         weights = [products[0].weight for products in self.products]
+        known: dict[Pattern, tuple[tuple[Item, ...], Decimal]] = {}
+
+        def load(pattern: Pattern, start: int) -> Load:
+            if (contents := known.get(pattern)) is None:
+                items = tuple(item for kind, pieces in pattern for item in stocks[kind].draw(pieces))
+                contents = items, sum((weights[kind] * pieces for kind, pieces in pattern), ZERO)
+                if all(len(self.products[kind]) == 1 for kind, _ in pattern):  # then it is the same every time
+                    known[pattern] = contents
+            end = start + self.durations[pattern[-1][0]]
+            return Load(self.hours(start), self.hours(end), contents[0], weight=contents[1])
+
         plan = {}
         for index, (furnace, patterns) in enumerate(zip(self.problem.furnaces, layout, strict=True)):
-            loads = [
-                Load(
-                    self.hours(start),
-                    self.hours(start + self.durations[pattern[-1][0]]),
-                    tuple(item for kind, pieces in pattern for item in stocks[kind].draw(pieces)),
-                    weight=sum((weights[kind] * pieces for kind, pieces in pattern), ZERO),
-                )
-                for pattern, start in zip(
-                    patterns, starts[index] if starts else self._starts(index, patterns), strict=True
-                )
-            ]
+            times = starts[index] if starts else self._starts(index, patterns)
+            loads = [load(pattern, start) for pattern, start in zip(patterns, times, strict=True)]
             fixed = self.outlook.fixed[index]
             plan[furnace.id] = list(heapq.merge(fixed, loads, key=lambda load: load.start)) if fixed else loads
         return plan

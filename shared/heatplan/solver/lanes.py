@@ -8,12 +8,13 @@ from collections.abc import Callable, Iterator, Mapping
 
 Stage = Iterator[bool]
 
+_HEAD_START_SECONDS = 0.05  # stages with large shares have the first turns
 _IDLE_SECONDS = 0.005
 
 
 def take_turns(shares: Mapping[Stage, float], should_stop: Callable[[], bool]) -> None:
     """Always advance the stage that is furthest behind its share, until all have ended."""
-    spent = dict.fromkeys(shares, 0.0)
+    spent = {stage: _HEAD_START_SECONDS / share for stage, share in shares.items()}
     while spent and not should_stop():
         for stage in sorted(spent, key=spent.__getitem__):
             began = time.monotonic()

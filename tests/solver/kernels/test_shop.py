@@ -50,7 +50,9 @@ def dense(shop, pattern):
 @pytest.mark.parametrize("seed", range(90))
 def test_pricing_finds_each_cells_dearest_pattern(seed):
     shop, cells, prices = random_shop(seed)
-    for cell, ceiling, pattern in zip(cells, *shop.price(cells, prices), strict=True):
+    ceilings, patterns = shop.price(cells, prices, np.full(len(cells), -1.0), shop.quantity, rounds=1, most=len(cells))
+    assert list(shop.ceilings(cells, prices)) == list(ceilings)
+    for cell, ceiling, (_, pattern) in zip(cells, ceilings, sorted(patterns), strict=True):
         possible = all_patterns(shop, cell)
         dearest = max(pieces @ prices for pieces in possible)
         assert dense(shop, pattern) in possible
@@ -61,7 +63,7 @@ def test_pricing_finds_each_cells_dearest_pattern(seed):
 @pytest.mark.parametrize("seed", range(60))
 def test_listing_gives_exactly_the_full_patterns_above_the_floor(seed):
     shop, cells, prices = random_shop(seed)
-    floors = shop.price(cells, prices)[0] * 0.61 - 1e-9
+    floors = shop.ceilings(cells, prices) * 0.61 - 1e-9
     expected = Counter()
     for index, cell in enumerate(cells):
         possible = all_patterns(shop, cell)

@@ -18,6 +18,7 @@ from heatplan.solver.patterns.relaxation import Relaxation
 _WHOLE = 1e-4
 _THRIFT = 0.02
 _SHARE_FIXED = 0.1  # of the loads left, in one step
+_MOST_ROUNDED = 60  # counts; with more that are fractional, loads are fixed first
 _FEW_LOADS = 25  # a search for the rest is worth trying from here on
 _STEPS_PER_LOAD = 20
 
@@ -50,16 +51,19 @@ class Dive:
             self._lp.leave(np.array(self._left), self._settled)
             self._high[:] = INFINITY
             self._solve()
-            while self._lp.is_feasible and self._lp.value <= cutoff and self._round_a_count():
+            rounds = len(self._fractional()) <= _MOST_ROUNDED
+            while rounds and self._lp.is_feasible and self._lp.value <= cutoff and self._round_a_count():
                 yield True
             if not self._lp.is_feasible or self._lp.value > cutoff:
                 return None
-            self._low = np.rint(self._lp.cumulative)
-            counts = self._cells.counts(self._low.astype(np.int64)) - self._settled
-            if (is_first or counts.sum() <= _FEW_LOADS) and (rest := self._search(counts)):
-                return self._loads + Counter(tagged for tagged in rest if tagged[1])
-            self._fix_loads(int(counts.sum()))
-            is_first = False
+            loads_left = sum(times for _, times in self._lp.solution())
+            if rounds:
+                self._low = np.rint(self._lp.cumulative)
+                counts = self._cells.counts(self._low.astype(np.int64)) - self._settled
+                if (is_first or loads_left <= _FEW_LOADS) and (rest := self._search(counts)):
+                    return self._loads + Counter(tagged for tagged in rest if tagged[1])
+                is_first = False
+            self._fix_loads(loads_left)
             yield True
         return self._loads
 
@@ -69,10 +73,13 @@ class Dive:
             pass
         return self._lp.objective if self._lp.is_feasible else math.inf
 
+    def _fractional(self) -> Ints:
+        counts = self._lp.cumulative
+        return np.flatnonzero(np.abs(counts - np.rint(counts)) > _WHOLE)
+
     def _round_a_count(self) -> bool:
         counts, before = self._lp.cumulative, self._lp.objective
-        fractional = np.flatnonzero(np.abs(counts - np.rint(counts)) > _WHOLE)
-        if not len(fractional):
+        if not len(fractional := self._fractional()):
             return False
         cell = fractional[-1]
         self._low[cell + 1 :] = self._high[cell + 1 :] = np.rint(counts[cell + 1 :])
@@ -99,7 +106,7 @@ class Dive:
             quantity=np.array(self._left),
         )
 
-    def _fix_loads(self, loads_left: int) -> None:
+    def _fix_loads(self, loads_left: float) -> None:
         """Fix the whole part of each pattern's use or, failing that, those that are nearest to whole."""
         used = sorted(self._lp.solution(), key=lambda entry: -entry[1])
         whole = [(tagged, math.floor(times + TOLERANCE)) for tagged, times in used if times + TOLERANCE >= 1]

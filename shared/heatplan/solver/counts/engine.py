@@ -16,7 +16,7 @@ from heatplan.solver.counts.incumbent import Incumbent
 from heatplan.solver.counts.master import Master, Row
 from heatplan.solver.counts.nudging import nudge_counts
 from heatplan.solver.counts.proving import prove_suspected, prove_unprompted
-from heatplan.solver.counts.rediving import dive_repeatedly
+from heatplan.solver.counts.rediving import dive_on_everything, dive_repeatedly
 from heatplan.solver.counts.seeking import seek_counts
 from heatplan.solver.counts.trimming import trim
 from heatplan.solver.instance import Instance, Layout
@@ -30,7 +30,8 @@ from heatplan.solver.scoring import Scoring
 from heatplan.solver.search import search_stage
 
 _LP_KINDS, _LP_CELLS = 3000, 6000
-_MASTER_CELLS = 400
+_MASTER_CELLS, _MASTER_LEVELS = 400, 80
+_FEW_KINDS = 40  # a dive takes milliseconds
 _TRIMMED_LOADS, _TRIM_SECONDS = 2000, 0.1
 _MOST_TICKS = 2**60  # what the kernels can add up
 _MOST_LANES = 8  # each holds LPs of its own
@@ -47,14 +48,13 @@ def optimise(run: Run, instance: Instance) -> None:
         best = Incumbent(instance, scoring, run, instance.layout(run.plan))
         best.offer(greedy_layout(instance, run.limits))
     best.raise_bound(bound)
-    if scoring.makespan(best.layout) * len(best.layout) > _MOST_TICKS:
-        return
     cells = _cells_if_few(instance)
-    if not run.done():
+    if not run.done() and scoring.makespan(best.layout) * len(best.layout) <= _MOST_TICKS:
         lanes = _Lanes(best, cells, min(run.threads, _MOST_LANES))
         run.side_by_side(*(functools.partial(lanes.run, lane) for lane in range(lanes.count)))
     if cells is not None and run.stop_reason != "cancelled" and sum(map(len, best.layout)) <= _TRIMMED_LOADS:
         trim(cells, best, _TRIM_SECONDS, random.Random(run.seed))
+    best.publish()
 
 
 def greedy_layout(instance: Instance, limits: Limits) -> Layout:
@@ -95,17 +95,23 @@ class _Lanes:
     cut: Cut | None = None  # the pattern LP's, once it is solved
 
     def __post_init__(self) -> None:
-        has_master = self.cells is not None and len(self.cells) <= _MASTER_CELLS
+        has_master = (
+            self.cells is not None
+            and len(self.cells) <= _MASTER_CELLS
+            and len(set(self.cells.leader)) <= _MASTER_LEVELS
+        )
         self.master = Master(self.cells, self.best.scoring) if self.cells is not None and has_master else None
 
     def run(self, lane: int) -> None:
         best, master = self.best, self.master
         rng = random.Random(best.run.seed * _MOST_LANES + lane)
         # A dive is at its best where no hours have to be weighed between classes, and the master where they have.
-        dive_share = 2 if len(best.instance.classes) == 1 or master is None else 0.3
+        dive_share = 3 if len(best.instance.classes) == 1 or master is None else 0.2
         shares: dict[Stage, float] = {}
         if self.cells is not None:
-            shares[self._relax(self.cells, rng) if lane == 0 else self._dive(self.cells, rng)] = dive_share
+            shares[self._dive(self.cells, rng)] = dive_share
+            if lane == 0:
+                shares[self._relax(self.cells, rng)] = 3 if len(best.instance.products) <= _FEW_KINDS else dive_share
         shares[balance_best(best, rng)] = 0.1
         if master is not None:
             shares[self._with_cuts(master, seek_counts(master, best, rng))] = 1
@@ -115,7 +121,11 @@ class _Lanes:
                 shares[self._with_cuts(master, prove_unprompted(master, best, rng))] = 0.2
         search = search_stage(best.instance, best.run, rng, current=lambda: best.layout, offer=best.offer)
         shares[search] = 0.3 if self.cells is not None else 2
-        take_turns(shares, best.run.done)
+        take_turns(shares, self._between_turns)
+
+    def _between_turns(self) -> bool:
+        self.best.publish_if_due()
+        return self.best.run.done()
 
     def _relax(self, cells: Cells, rng: random.Random) -> Stage:
         best = self.best
@@ -135,12 +145,12 @@ class _Lanes:
                 self.master.level_rows.append(Row.of_cut(level_cut))
             self.master.packing_rows.append(Row.of_cut(cut))
         yield True
-        yield from dive_repeatedly(cells, best, cut, lp.patterns, rng)
+        yield from dive_on_everything(cells, best, lp.patterns, rng)
 
     def _dive(self, cells: Cells, rng: random.Random) -> Stage:
         while self.cut is None:
             yield False
-        yield from dive_repeatedly(cells, self.best, self.cut, None, rng)
+        yield from dive_repeatedly(cells, self.best, self.cut, rng)
 
     @staticmethod
     def _with_cuts(master: Master, stage: Stage) -> Iterator[bool]:

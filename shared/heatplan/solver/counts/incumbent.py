@@ -1,6 +1,7 @@
 """A run's best schedule and bound, in the terms of its prepared instance."""
 
 import threading
+import time
 from collections.abc import Iterator
 
 from heatplan.errors import SolveError
@@ -8,6 +9,9 @@ from heatplan.solver.instance import Instance, Layout
 from heatplan.solver.kernels.shop import Pattern
 from heatplan.solver.run import Run
 from heatplan.solver.scoring import Scoring
+
+_QUICK_SECONDS = 0.03  # publishing that takes no longer is never put off
+_WORK_PER_PUBLISHING = 3
 
 
 class Incumbent:
@@ -18,7 +22,10 @@ class Incumbent:
         self.layout = layout
         self._rank = self._rank_of(layout)
         self._lock = threading.Lock()
-        self._publish(layout, self._rank)
+        self._published: Layout | None = None
+        self._publishing = threading.Lock()
+        self._next_publishing = 0.0
+        self.publish()
 
     @property
     def value(self) -> int:
@@ -38,7 +45,7 @@ class Incumbent:
             if rank >= self._rank:
                 return False
             self.layout, self._rank = layout, rank
-        self._publish(layout, rank)
+        self.publish_if_due()
         return True
 
     def raise_bound(self, value: int) -> None:
@@ -53,9 +60,24 @@ class Incumbent:
             for pattern in patterns:
                 yield own, pattern
 
-    def _publish(self, layout: Layout, rank: tuple[int, int, int]) -> None:
-        if not rank[0]:
-            self.run.offer(self.instance.plan(layout))
+    def publish_if_due(self) -> None:
+        """A schedule of very many loads takes a second to verify. The best of several is then published for all."""
+        if self._published is self.layout or self._publishing.locked():
+            return
+        if time.monotonic() >= self._next_publishing or self.value <= self.bound:
+            self.publish()
+
+    def publish(self) -> None:
+        with self._publishing:
+            with self._lock:
+                layout, overshoot = self.layout, self._rank[0]
+            if layout is not self._published and not overshoot:
+                began = time.monotonic()
+                self.run.offer(self.instance.plan(layout))
+                ended, left = time.monotonic(), self.run.seconds_left()
+                if (seconds := ended - began) > _QUICK_SECONDS:
+                    self._next_publishing = ended + min(_WORK_PER_PUBLISHING * seconds, max(seconds, left - seconds))
+            self._published = layout
 
     def _rank_of(self, layout: Layout) -> tuple[int, int, int]:
         makespan = self.scoring.makespan(layout)

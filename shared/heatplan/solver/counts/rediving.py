@@ -20,21 +20,19 @@ _FEWEST_FREED, _MOST_FREED = 8, 60
 _EVEN_CHANCE = 0.01  # of a load's ceiling: added to its waste, so that full loads are freed too
 
 
-def dive_repeatedly(
-    cells: Cells, best: Incumbent, cut: Cut, hints: Sequence[Tagged] | None, rng: random.Random
-) -> Stage:
-    """`cut` has the pattern LP's prices. With `hints`, the LP's patterns, it starts with a dive on everything."""
+def dive_on_everything(cells: Cells, best: Incumbent, hints: Sequence[Tagged], rng: random.Random) -> Stage:
+    if (found := (yield from Dive(cells, best, Counter(), hints, rng).run(math.inf))) is not None:
+        balance(best, cells.with_classes(found.elements()), 1, rng)
+
+
+def dive_repeatedly(cells: Cells, best: Incumbent, cut: Cut, rng: random.Random) -> Stage:
+    """`cut` has the pattern LP's prices."""
     seen = best.layout
     loads = Counter(cells.loads(seen))
     level = _pooled_value(cells, best, loads)
     while True:
-        if hints is not None:
-            found = yield from Dive(cells, best, Counter(), hints, rng).run(math.inf)
-            hints = None
-        else:
-            freed = _choose(loads, cut, rng)
-            found = yield from Dive(cells, best, loads - freed, freed, rng).run(level * (1 + 1e-9))
-        if found is not None:
+        freed = _choose(loads, cut, rng)
+        if (found := (yield from Dive(cells, best, loads - freed, freed, rng).run(level * (1 + 1e-9)))) is not None:
             found = cells.shortened(found)
             if (value := _pooled_value(cells, best, found)) <= level:
                 loads, level = found, value

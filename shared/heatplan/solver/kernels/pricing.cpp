@@ -5,6 +5,7 @@ namespace {
 
 constexpr double TABLE_ENTRIES = 6e7;  // a byte each; beyond this, branch and bound does the work
 constexpr Int PRICING_NODES = 2'000'000;  // for all cells together
+constexpr Int UNLIMITED = Int{1} << 62;
 constexpr Int LISTING_NODES = 3'000'000;
 
 // Dynamic programming over weight. Kinds come in rising duration, so one pass serves every level and capacity.
@@ -29,9 +30,9 @@ class WeightTable {
         }
     }
 
-    double dearest(Int capacity, Pattern& pattern) const {
-        const double value = value_[capacity];
-        pattern.clear();
+    double value(Int capacity) const { return value_[capacity]; }
+
+    void dearest(Int capacity, Pattern& pattern) const {
         for (std::size_t at = bundles_.size(); at--;) {
             if (!taken_[at * value_.size() + capacity]) continue;
             const Share& share = bundles_[at].share;
@@ -39,7 +40,6 @@ class WeightTable {
             else pattern.push_back(share);
             capacity -= bundles_[at].weight;
         }
-        return value;
     }
 
   private:
@@ -59,6 +59,7 @@ class WeightTable {
             const double with = before[at - weight] + price;
             after[at] = with > before[at] ? with : before[at];
         }
+        // Going through float lets baseline x86 compilers vectorise this.
         for (Int at = weight; at < width; ++at) taken[at] = static_cast<float>(after[at] - before[at]) > 0;
     }
 };
@@ -88,40 +89,96 @@ bool table_is_small(const Shop& shop, const Int* quantity, Int capacity) {
     return std::max(bundles, 16.0) * capacity <= TABLE_ENTRIES && capacity <= 100 * shop.kind_count + 1000;
 }
 
+class Pricer {
+  public:
+    Pricer(const Shop& shop, const Cell* cells, Int cell_count, const Int* quantity)
+        : shop_(shop), cells_(cells), cell_count_(cell_count), quantity_(quantity) {
+        for (Int c = 0; c < shop.class_count; ++c) capacity_ = std::max(capacity_, shop.room[c][0]);
+        tabulate_ = table_is_small(shop, quantity, capacity_);
+    }
+
+    // Calls visit(cell, ceiling, pattern) for each cell. The pattern is empty unless the ceiling exceeds the rent.
+    template <class Visit>
+    void price(const double* price, const double* rent, Visit visit) {
+        if (tabulate_) table_.reset(capacity_), tabled_.clear();
+        for (Int at = 0; at < cell_count_; ++at) {
+            const Cell& cell = cells_[at];
+            const Size& room = shop_.room[cell.furnace_class];
+            double ceiling = std::numeric_limits<double>::infinity();
+            pattern_.clear();
+            if (tabulate_) {
+                extend_table(cell, price);
+                ceiling = table_.value(room[0]);
+                if (ceiling > rent[at] || room[1] < UNLIMITED || room[2] < UNLIMITED) table_.dearest(room[0], pattern_);
+            }
+            if (!tabulate_ || !respects_every_limit(shop_, cell, pattern_)) {
+                offer_all(knapsack_, shop_, cell, quantity_, price, false);
+                ceiling = std::min(ceiling, knapsack_.solve(PRICING_NODES / cell_count_ + 100, pattern_));
+            }
+            visit(at, ceiling, pattern_);
+        }
+    }
+
+  private:
+    const Shop& shop_;
+    const Cell* cells_;
+    Int cell_count_, capacity_ = 0;
+    const Int* quantity_;
+    bool tabulate_;
+    WeightTable table_;
+    std::vector<int> tabled_, wanted_;
+    Knapsack knapsack_;
+    Pattern pattern_;
+
+    // The table starts again only where a cell refuses a kind that is in it.
+    void extend_table(const Cell& cell, const double* price) {
+        wanted_.clear();
+        for (int kind = 0; kind <= cell.leader; ++kind)
+            if (price[kind] > 0 && shop_.tolerates(kind, cell.leader) && shop_.may_use(kind, cell.furnace_class))
+                wanted_.push_back(kind);
+        if (tabled_.size() > wanted_.size() || !std::equal(tabled_.begin(), tabled_.end(), wanted_.begin()))
+            table_.reset(capacity_), tabled_.clear();
+        for (std::size_t next = tabled_.size(); next < wanted_.size(); ++next) {
+            const int kind = wanted_[next];
+            table_.add(kind, shop_.kinds[kind].size[0], quantity_[kind], price[kind]);
+        }
+        tabled_.swap(wanted_);
+    }
+};
+
+struct Candidate {
+    double gain;
+    Int cell;
+    Pattern pattern;
+};
+
 }  // namespace
 
-// Writes each cell's dearest known pattern, and to `ceiling` a value that none of its patterns exceeds.
-// Cells come sorted by leader.
+// Writes to `ceiling` a value that none of each cell's patterns exceeds. Cells come sorted by leader.
+//
+// Also writes patterns that are worth more than their cell's rent. The dearest tend to want the same few kinds, so
+// each further round prices without the kinds taken so far.
 KERNEL Int price_cells(const Shop* shop, const Cell* cells, Int cell_count, const Int* quantity, const double* price,
-                        double* ceiling) {
-    Int capacity = 0;
-    for (Int c = 0; c < shop->class_count; ++c) capacity = std::max(capacity, shop->room[c][0]);
-    const bool tabulate = table_is_small(*shop, quantity, capacity);
-    WeightTable table;
-    std::vector<int> tabled, wanted;
-    if (tabulate) table.reset(capacity);
-    Knapsack knapsack;
-    Pattern pattern;
-    for (Int at = 0; at < cell_count; ++at) {
-        const Cell& cell = cells[at];
-        ceiling[at] = std::numeric_limits<double>::infinity();
-        if (tabulate) {
-            wanted.clear();
-            for (int kind = 0; kind <= cell.leader; ++kind)
-                if (price[kind] > 0 && shop->tolerates(kind, cell.leader) && shop->may_use(kind, cell.furnace_class))
-                    wanted.push_back(kind);
-            if (tabled.size() > wanted.size() || !std::equal(tabled.begin(), tabled.end(), wanted.begin()))
-                table.reset(capacity), tabled.clear();
-            for (std::size_t next = tabled.size(); next < wanted.size(); ++next)
-                table.add(wanted[next], shop->kinds[wanted[next]].size[0], quantity[wanted[next]], price[wanted[next]]);
-            tabled = wanted;
-            ceiling[at] = table.dearest(shop->room[cell.furnace_class][0], pattern);
+                       const double* rent, Int rounds, Int most, double* ceiling) {
+    Pricer pricer(*shop, cells, cell_count, quantity);
+    std::vector<double> left(price, price + shop->kind_count);
+    std::vector<Candidate> candidates;
+    const std::size_t most_in_a_round = rounds > 1 ? most / 4 + 1 : most;
+    for (Int round = 0; round < rounds && most > 0; ++round) {
+        candidates.clear();
+        pricer.price(left.data(), rent, [&](Int cell, double highest, const Pattern& pattern) {
+            if (!round) ceiling[cell] = highest;
+            double gain = -rent[cell];
+            for (const Share& share : pattern) gain += left[share.kind] * share.pieces;
+            if (gain > 0) candidates.push_back({gain, cell, pattern});
+        });
+        if (candidates.empty()) break;
+        std::sort(candidates.begin(), candidates.end(), [](const auto& a, const auto& b) { return a.gain > b.gain; });
+        candidates.resize(std::min(candidates.size(), most_in_a_round));
+        for (const Candidate& candidate : candidates) {
+            write_pattern(candidate.cell, candidate.pattern), --most;
+            for (const Share& share : candidate.pattern) left[share.kind] = 0;
         }
-        if (!tabulate || !respects_every_limit(*shop, cell, pattern)) {
-            offer_all(knapsack, *shop, cell, quantity, price, false);
-            ceiling[at] = std::min(ceiling[at], knapsack.solve(PRICING_NODES / cell_count + 100, pattern));
-        }
-        write_pattern(at, pattern);
     }
     return 1;
 }

@@ -54,12 +54,17 @@ class Shop:
         done, stream = call("construct", self.view, self.quantity, classes, opens, turnaround, len(classes), most_loads)
         return decode(stream) if done else None
 
-    def price(self, cells: Ints, prices: Floats, quantity: Ints | None = None) -> tuple[Floats, list[Pattern]]:
-        """For each cell, a value that none of its patterns exceeds, and the dearest pattern found."""
+    def ceilings(self, cells: Ints, prices: Floats) -> Floats:
+        """For each cell, a value that none of its patterns exceeds."""
+        return self.price(cells, prices, np.full(len(cells), np.inf), self.quantity, rounds=1, most=1)[0]
+
+    def price(
+        self, cells: Ints, prices: Floats, rents: Floats, quantity: Ints, *, rounds: int, most: int
+    ) -> tuple[Floats, list[Tagged]]:
+        """The ceilings, and about `most` patterns that are worth more than their cells' rents."""
         ceilings = np.empty(len(cells))
-        quantity = self.quantity if quantity is None else quantity
-        _, stream = call("price_cells", self.view, cells, len(cells), quantity, prices, ceilings)
-        return ceilings, [pattern for _, pattern in decode(stream)]
+        _, stream = call("price_cells", self.view, cells, len(cells), quantity, prices, rents, rounds, most, ceilings)
+        return ceilings, decode(stream)
 
     def full_patterns(self, cells: Ints, prices: Floats, floors: Floats, most: int) -> list[Tagged] | None:
         """Every pattern worth its cell's floor that has room for no further piece, or None if there are too many."""

@@ -34,7 +34,7 @@ def make_cut(shop: Shop, prices: Floats, ceilings: Floats) -> Cut:
 
 def cut_at(cells: Cells, prices: Floats) -> Cut:
     shop = cells.instance.shop
-    return make_cut(shop, prices, shop.price(cells.table, prices)[0])
+    return make_cut(shop, prices, shop.ceilings(cells.table, prices))
 
 
 def level_cuts(cells: Cells) -> Iterator[Cut]:

@@ -1,13 +1,14 @@
 """An LP with a column for each pattern, grown by column generation on HiGHS, which keeps its basis between solves."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
 from heatplan.solver.kernels.library import Floats, Ints, ShouldStop
-from heatplan.solver.kernels.shop import Pattern, Shop, Tagged
+from heatplan.solver.kernels.shop import Shop, Tagged
 from heatplan.solver.patterns.cuts import Cut, make_cut
 
 INFINITY = highspy.kHighsInf
@@ -95,30 +96,15 @@ class PatternLP:
             duals = np.array(solution.row_dual)
             prices = np.maximum(duals[: self._kinds], 0)
             rents = self._load_costs - duals[self._kinds : self._kinds + len(self._cells)]
-            ceilings, patterns = self._shop.price(self._cells, prices, self.most_pieces)
+            rounds, most = 1 + len(np.flatnonzero(prices)) // KINDS_PER_EXTRA_PRICING, 30 + self._kinds // 2
+            ceilings, patterns = self._shop.price(
+                self._cells, prices, rents + TOLERANCE, self.most_pieces, rounds=rounds, most=most
+            )
             yield make_cut(self._shop, prices, ceilings)
             self._forget_idle_patterns(solution)
-            if not self.add_patterns(self._improving(prices, rents, patterns)):
+            if not self.add_patterns(patterns):
                 self.solved = True
                 return
-
-    def _improving(self, prices: Floats, rents: Floats, patterns: Sequence[Pattern]) -> list[Tagged]:
-        """The dearest patterns tend to want the same few kinds, so price again without those, to add more at once."""
-        found: list[Tagged] = []
-        left = prices.tolist()
-        for _ in range(1 + self._kinds // KINDS_PER_EXTRA_PRICING):
-            gains = [sum(left[kind] * pieces for kind, pieces in pattern) for pattern in patterns] - rents
-            best = [cell for cell in np.argsort(-gains)[: 10 + self._kinds // 8].tolist() if gains[cell] > TOLERANCE]
-            if not best:
-                break
-            found += [(cell, patterns[cell]) for cell in best]
-            if len(found) > self._kinds // 2:
-                break
-            for cell in best:
-                for kind, _pieces in patterns[cell]:
-                    left[kind] = 0.0
-            _, patterns = self._shop.price(self._cells, np.array(left), self.most_pieces)
-        return found
 
     def _forget_idle_patterns(self, solution: highspy.HighsSolution) -> None:
         keep = 200 + 3 * self._kinds + len(self._cells)
@@ -134,8 +120,8 @@ class PatternLP:
             return
         first = self._highs.getNumCol() - len(self._patterns)
         self._highs.deleteCols(len(idle), (idle + first).astype(np.int32))
-        self._known.difference_update(self._patterns[at] for at in idle)
-        self._patterns = [tagged for tagged in self._patterns if tagged in self._known]
+        self._known.difference_update(self._patterns[at] for at in idle.tolist())
+        self._patterns = list(compress(self._patterns, np.logical_not(unwanted).tolist()))
         self.values = np.delete(self.values, idle[idle + first < len(self.values)] + first)
 
     def _run(self, strategy: int, should_stop: ShouldStop) -> bool:
