@@ -1,4 +1,4 @@
-"""Small jobs from 20 plants on two workers, one of which is killed with SIGKILL and replaced every 3 s.
+"""Small jobs from 20 plants on two workers, in bursts of 50. In each, one worker gets SIGKILL and is replaced.
 
 The lease is 3 s. Memory is resident, of the idle API and the worker that is spared: after a warm-up and at the end.
 """
@@ -15,13 +15,12 @@ from tests.e2e.processes import HEATPLAN, Process, wait_for
 from tests.e2e.service import Api, Cluster, api_of, small_request
 
 PLANTS = 20
-KILL_SECONDS = 3
-MOST_SECONDS = 200
+BURST = 50
 MOST_GROWTH_MB = 5  # Python's allocator moves by this much without any leak
 
 
 def measure(folder: Path, size: float) -> Table:
-    count = max(PLANTS, round(1000 * size))
+    count = BURST * max(1, round(1000 * size / BURST))
     with Cluster(folder) as cluster:
         cluster.env["HEATPLAN_LEASE_SECONDS"] = "3"
         cluster.start_redis()
@@ -32,12 +31,11 @@ def measure(folder: Path, size: float) -> Table:
         drain(api)
         memory_before = _memory(server, spared)
 
-        began, kills = time.monotonic(), 0
-        victim = cluster.start_worker()
-        jobs = _post(plants, count)
-        while _unfinished_after(api, KILL_SECONDS) and time.monotonic() - began < MOST_SECONDS:
-            victim.stop(signal.SIGKILL)
-            victim, kills = cluster.start_worker(), kills + 1
+        began, jobs, kills = time.monotonic(), {}, 0
+        while len(jobs) < count:
+            jobs |= _burst_with_a_kill(cluster, plants)
+            kills += 1
+        drain(api)
         seconds = time.monotonic() - began
 
         states = Counter(plant.get(job_id)["state"] for job_id, plant in jobs.items())
@@ -76,9 +74,14 @@ def _post(plants: list[Api], count: int) -> dict[str, Api]:
         return dict(zip(pool.map(lambda plant: plant.post(small_request()), owners), owners, strict=True))
 
 
-def _unfinished_after(api: Api, seconds: float) -> bool:
-    time.sleep(seconds)
-    return bool(api.metric("jobs_accepted_total") > api.metric("jobs_finished_total"))
+def _burst_with_a_kill(cluster: Cluster, plants: list[Api]) -> dict[str, Api]:
+    victim = cluster.start_worker()
+    victim.wait_for_line("Ready")
+    with ThreadPoolExecutor(1) as pool:
+        posting = pool.submit(_post, plants, BURST)
+        wait_for(lambda: victim.output.count("Attempt started") >= 3 or posting.done())
+        victim.stop(signal.SIGKILL)
+        return posting.result()
 
 
 def _memory(server: Process, worker: Process) -> dict[str, float]:

@@ -24,6 +24,7 @@ def measure(folder: Path, size: float) -> Table:
 
     def wait_until_ended(count: int) -> None:
         wait_for(lambda: worker.output.count("Job finished") >= count)  # a poll would be counted
+        wait_for(lambda: not redis.exists("heatplan:celery:work"))
 
     with Cluster(folder) as cluster:
         cluster.start_redis()

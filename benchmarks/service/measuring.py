@@ -13,6 +13,8 @@ from tests.e2e.service import Api
 
 Table = list[Sequence[object]]
 
+DRAIN_SECONDS = 120
+
 
 def seconds_of(action: Callable[[], object]) -> float:
     began = time.perf_counter()
@@ -30,7 +32,10 @@ def verdict(target: str, met: bool) -> str:
 
 def drain(api: Api, pause: float = 0.25) -> None:
     """Wait until every job has ended, asking seldom so as to leave the cores to the workers."""
+    deadline = time.monotonic() + DRAIN_SECONDS
     while api.metric("jobs_accepted_total") > api.metric("jobs_finished_total"):
+        if time.monotonic() > deadline:
+            raise SystemExit(f"Some jobs had not ended after {DRAIN_SECONDS} s")
         time.sleep(pause)
 
 

@@ -7,10 +7,14 @@ from flask import Blueprint, Flask, current_app, g, request
 from werkzeug.datastructures import WWWAuthenticate
 from werkzeug.exceptions import Unauthorized
 
+from heatplan.jobs.job import Job
 from heatplan.jobs.plants import KEY_PREFIX, Plants
 from heatplan.jobs.store import JobStore
 from heatplan_api.context import service
 from heatplan_api.origins import refuse_foreign_request
+
+_POLL = "jobs.get_job"  # admitted by `polled_job`
+_UNKNOWN_KEY = "The API key is not known. It may have been rotated, or its plant removed."
 
 _keyless: WeakSet[Blueprint] = WeakSet()
 
@@ -30,21 +34,23 @@ def admit() -> None:
 
     Whether a key is needed is settled when the API starts and never by what Redis holds, so lost data locks it.
     """
-    parts = service()
-    if not parts.access.needs_key:
-        refuse_foreign_request(parts.access.hosts)
-    if request.endpoint is None or is_keyless(current_app, request.endpoint):
+    if not (access := service().access).needs_key:
+        refuse_foreign_request(access.hosts)
+    endpoint = request.endpoint
+    if endpoint is None or endpoint == _POLL or is_keyless(current_app, endpoint):
         return
-    scheme, _, key = request.headers.get("Authorization", "").partition(" ")
-    key = key.strip() if scheme.lower() == "bearer" else ""
-    if not (parts.access.needs_key or key.startswith(KEY_PREFIX)):  # any other token is a proxy's business
-        g.plant = None
-    elif not key:
-        raise _refusal("Send your plant's API key as `Authorization: Bearer KEY`. `heatplan plants add` makes one.")
-    elif (plant := Plants(parts.database).owner_of(key)) is None:
-        raise _refusal("The API key is not known. It may have been rotated, or its plant removed.")
-    else:
-        g.plant = plant
+    key = _presented_key()
+    g.plant = key and Plants(service().database).owner_of(key)
+    if key and g.plant is None:
+        raise _refusal(_UNKNOWN_KEY)
+
+
+def polled_job(job_id: str) -> Job:
+    """Polls are most of all calls, so their key is checked in the same round trip that reads the job."""
+    store, key = JobStore(service().database), _presented_key()
+    if (job := store.poll(job_id, key) if key else store.get(job_id)) is None:
+        raise _refusal(_UNKNOWN_KEY)
+    return job
 
 
 def calling_plant() -> str | None:
@@ -54,6 +60,17 @@ def calling_plant() -> str | None:
 
 def visible_jobs() -> JobStore:
     return JobStore(service().database, only=calling_plant())
+
+
+def _presented_key() -> str | None:
+    """None only where no key is needed."""
+    scheme, _, key = request.environ.get("HTTP_AUTHORIZATION", "").partition(" ")
+    key = key.strip() if scheme.lower() == "bearer" else ""
+    if not (key.startswith(KEY_PREFIX) or service().access.needs_key):
+        return None  # any other token is a proxy's business
+    if not key:
+        raise _refusal("Send your plant's API key as `Authorization: Bearer KEY`. `heatplan plants add` makes one.")
+    return str(key)
 
 
 def _refusal(detail: str) -> Unauthorized:

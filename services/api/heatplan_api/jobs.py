@@ -1,16 +1,18 @@
 """Reading, cancelling and deleting jobs."""
 
+import hashlib
 from typing import get_args
 
 from flask import Blueprint, Response, request
 from marshmallow import Schema, fields, validate
 
 from heatplan.formats.fields import Choice, Id, Whole
+from heatplan.formats.json_text import dump_json
 from heatplan.formats.request import RequestSchema
 from heatplan.formats.schema import StrictSchema, about
 from heatplan.jobs.documents import EventSchema, JobSchema, dump_job
 from heatplan.jobs.job import Job, State
-from heatplan_api.auth import visible_jobs
+from heatplan_api.auth import polled_job, visible_jobs
 from heatplan_api.context import answer, read_query
 from heatplan_api.openapi import documented
 
@@ -55,10 +57,8 @@ def list_jobs() -> Response:
 )
 def get_job(job_id: str) -> Response:
     """Poll a job."""
-    response = answer_job(visible_jobs().get(job_id))
-    response.add_etag()
-    response.cache_control.no_cache = True
-    if "If-None-Match" in request.headers:
+    response = answer_job(polled_job(job_id))
+    if "HTTP_IF_NONE_MATCH" in request.environ:
         response.make_conditional(request)
     return response
 
@@ -94,7 +94,9 @@ def delete_job(job_id: str) -> Response:
 
 
 def answer_job(job: Job, status: int = 200) -> Response:
-    response = answer(dump_job(job), status)
+    body = dump_json(dump_job(job)).encode() + b"\n"
+    # Given whole, because setting headers one by one costs a poll as much as reading the job does.
+    headers = [("ETag", f'"{hashlib.blake2b(body, digest_size=12).hexdigest()}"'), ("Cache-Control", "no-cache")]
     if not job.is_finished:
-        response.headers["Retry-After"] = str(POLL_SECONDS)
-    return response
+        headers.append(("Retry-After", str(POLL_SECONDS)))
+    return Response(body, status, headers, content_type="application/json")

@@ -27,6 +27,7 @@ from heatplan_worker.reporter import Reporter
 # Python seldom gives memory back, so a process that has grown past this makes way for a fresh one.
 REUSE_BELOW_BYTES = 200 * 2**20
 LEAST_SECONDS = 1  # for an attempt whose forerunners used up the time
+REMEMBER_SECONDS = 60  # which back ends there are; a licence that is put in place is noticed within this
 
 Solve = Callable[..., Schedule]
 
@@ -115,5 +116,7 @@ def _peak_bytes() -> int:
 if __name__ == "__main__":
     # `solve` would import the others only once it has a job.
     from heatplan.solver import engine, slots, solve, strategies  # noqa: F401
+    from heatplan.solver.backends.selection import remember_probes
 
+    remember_probes(REMEMBER_SECONDS)
     serve(solve)

@@ -49,7 +49,9 @@ class Plants:
     def add(self, name: str, **terms: Unpack[Terms]) -> tuple[str, str | None]:
         """Return its key, and its signing secret if it has a webhook."""
         key, fields = _new_key(), _fields({"max_queued": DEFAULT_MAX_QUEUED, **terms})
-        if not self._save(name, {**fields, "format": str(FORMAT), "name": name, "key": _digest(key)}, is_new=True):
+        if not self._save(
+            name, {**fields, "format": str(FORMAT), "name": name, "key": digest_of_key(key)}, is_new=True
+        ):
             raise PlantError(f"There is already a plant {name!r}. `heatplan plants rotate-key` gives it a new key.")
         return key, fields.get("webhook_secret") or None
 
@@ -61,14 +63,14 @@ class Plants:
 
     def rotate_key(self, name: str) -> str:
         key = _new_key()
-        _require_found(name, self._save(name, {"key": _digest(key)}, is_new=False))
+        _require_found(name, self._save(name, {"key": digest_of_key(key)}, is_new=False))
         return key
 
     def remove(self, name: str) -> None:
         _require_found(name, self._database.run("remove_plant", scope_of(_checked(name))))
 
     def owner_of(self, key: str) -> str | None:
-        name = self._database.read_field("heatplan:keys", _digest(key))
+        name = self._database.read_field("heatplan:keys", digest_of_key(key))
         return name.decode() if name else None
 
     def all(self) -> list[Plant]:
@@ -96,7 +98,7 @@ def _new_key() -> str:
     return KEY_PREFIX + secrets.token_urlsafe(32)
 
 
-def _digest(key: str) -> str:
+def digest_of_key(key: str) -> str:
     """A key is 256 random bits, so a fast hash with no salt is as safe as a slow one."""
     return hashlib.sha256(key.encode()).hexdigest()
 

@@ -10,6 +10,7 @@ from heatplan.errors import Fault, HeatplanError, InvalidInputError
 from heatplan.formats.json_text import dump_json
 from heatplan.jobs.database import Database, scope_of
 from heatplan.jobs.job import Claim, Failure, Idempotency, Job, Page, Report, State
+from heatplan.jobs.plants import digest_of_key
 from heatplan.jobs.records import FORMAT, read_job, read_schedule
 from heatplan.numbers import plain
 from heatplan.schedule import StopReason
@@ -63,6 +64,13 @@ class JobStore:
     def get(self, job_id: str) -> Job:
         return read_job(self._run_on("get", job_id))
 
+    def poll(self, job_id: str, api_key: str) -> Job | None:
+        """As `get` for the key's plant, in one round trip. None if the key is not known."""
+        record = self._run("poll", job_id if _is_id(job_id) else "", digest_of_key(api_key))
+        if record is None:
+            raise UnknownJobError
+        return read_job(record) if record else None
+
     def page(
         self, *, plant: str | None = None, state: State | None = None, limit: int, cursor: str | None = None
     ) -> Page:
@@ -98,8 +106,7 @@ class JobStore:
         return read_job(record), content
 
     def _run_on(self, script: str, job_id: str, *arguments: str) -> Any:
-        # Ids come from URLs, and one such as `ID:request` must not become a key.
-        if job_id.isascii() and job_id.isalnum() and (reply := self._run(script, job_id, self._scope, *arguments)):
+        if _is_id(job_id) and (reply := self._run(script, job_id, self._scope, *arguments)):
             return reply
         raise UnknownJobError
 
@@ -144,6 +151,11 @@ class JobStore:
     def reap(self) -> list[Job]:
         """Take back the jobs of workers that have gone silent, and return them."""
         return [read_job(record) for record in self._run("reap")]
+
+
+def _is_id(text: str) -> bool:
+    """Ids come from URLs, and one such as `ID:request` must not become a key."""
+    return text.isascii() and text.isalnum()
 
 
 def _digest(data: bytes) -> str:

@@ -137,3 +137,18 @@ def test_an_unknown_solver_in_the_order_is_named(monkeypatch):
     monkeypatch.setenv("HEATPLAN_SOLVER_ORDER", "cplex,cbc")
     with pytest.raises(SolveError, match="HEATPLAN_SOLVER_ORDER names 'cplex'"):
         select_backend("auto")
+
+
+def test_remembered_answer_starts_no_process(monkeypatch):
+    monkeypatch.setattr(selection, "_remembered", {})
+    monkeypatch.setattr(selection, "_remember_seconds", 600)
+
+    def chosen():
+        backend = selection.select_backend("cbc")
+        backend.wait(lambda: False)
+        backend.close()
+        return backend.info
+
+    first = chosen()
+    monkeypatch.setattr(selection.ProcessPool, "probe", lambda *_: None)
+    assert chosen() == first

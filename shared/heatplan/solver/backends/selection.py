@@ -23,6 +23,18 @@ _SECONDS_TO_ANSWER = 5.0  # for a solver with another behind it: a licence serve
 _SECONDS_TO_ANSWER_IF_LAST = 30.0
 _SMALLEST_SIZE_LIMIT = 2000
 
+_remember_seconds = 0.0
+_remembered: dict[str, tuple[Ready, float]] = {}  # each solver's answer, and until when it is believed
+
+
+def remember_probes(seconds: float) -> None:
+    """For a process that solves one problem after another: starting a solver takes far longer than a small problem.
+
+    A full Gurobi licence is still asked for each time, as a licence server may have none to spare.
+    """
+    global _remember_seconds
+    _remember_seconds = seconds
+
 
 def select_backend(name: SolverName) -> "Selection":
     """Return at once. A solver that cannot run raises SolveError("solver_unavailable") on first use."""
@@ -167,9 +179,13 @@ class Selection:
     def _probe(self, pool: ProcessPool) -> Ready:
         seconds = _SECONDS_TO_ANSWER if len(self._candidates) > 1 else _SECONDS_TO_ANSWER_IF_LAST
         deadline = time.monotonic() + seconds
-        ready = pool.probe(lambda: self._closed or time.monotonic() >= deadline)
-        if ready is None:
-            raise UnavailableError(f"did not answer within {seconds:g} s")
+        ready, believed_until = _remembered.get(pool.name, (None, -inf))
+        if ready is None or time.monotonic() >= believed_until:
+            ready = pool.probe(lambda: self._closed or time.monotonic() >= deadline)
+            if ready is None:
+                raise UnavailableError(f"did not answer within {seconds:g} s")
+            if pool.name != "gurobi" or ready.size_limit:
+                _remembered[pool.name] = (ready, time.monotonic() + _remember_seconds)
         if ready.size_limit and not self._by_name:
             raise UnavailableError("has only its size-limited licence")
         return ready
