@@ -28,5 +28,7 @@ def greedy_plan(problem: Problem, limits: Limits) -> Plan:
 
 
 def bound_quickly(problem: Problem, should_stop: ShouldStop) -> Decimal:
-    """A proven bound, as good as there is time for. It sets aside the rules that make order matter."""
-    return counts.bound_quickly(Instance(problem), should_stop)
+    """A proven bound, as good as there is time for."""
+    instance = Instance(problem)
+    bound = ordered.bound_quickly if instance.outlook.order_matters else counts.bound_quickly
+    return bound(instance, should_stop)

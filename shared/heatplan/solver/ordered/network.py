@@ -1,0 +1,265 @@
+"""Whatever a furnace can do is a path through a network over time and recipes. kernels/paths.cpp searches it.
+
+Time is cut into *steps* and always rounded down, so every schedule has its paths, and they cost no more than it does.
+A node says that a furnace is free at some step, set up for some recipe, or that it is ready for a load of some recipe.
+An arc waits, sets up, passes a promise or runs a load. Past the last step, only the ticks left limit the loads.
+"""
+
+import ctypes
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from heatplan.solver.kernels.library import Floats, Ints, ShouldStop, address, call
+from heatplan.solver.kernels.shop import DURATION, MAX_DURATION, RECIPE, UNLIMITED
+from heatplan.solver.ordered.calendars import NO_RECIPE, Calendar, Phase, first_ending_from
+from heatplan.solver.ordered.tariff import Tariff
+from heatplan.solver.patterns.cells import Cells, leaders
+
+_MOST_ARCS = 1_500_000
+_MOST_MEMBERS = 3_000_000  # pairs of a kind and a cell
+_MOST_BLOCKS = 30_000  # pairs of a window and a cell
+_MOST_RECIPES = 24  # with more, changeovers are set aside
+_FINEST, _FEW_ARCS = 100, 50_000  # steps in the shortest load: more are worth having only while arcs are few
+_SOURCE, _NO_SLOT = 0, -1
+
+
+class _View(ctypes.Structure):
+    _fields_ = (
+        *(
+            (name, ctypes.c_void_p)
+            for name in ("shop", "pieces", "lateness", "members", "slots", "repeats", "arcs", "costs")
+        ),
+        *((name, ctypes.c_int64) for name in ("slot_count", "arc_count", "node_count")),
+    )
+
+
+@dataclass(frozen=True)
+class Span:
+    """The makespans that a network covers, in ticks, and how it divides them."""
+
+    shortest: int
+    detailed: int  # up to here, loads have their times
+    latest: int
+    step: int
+
+    @property
+    def last_step(self) -> int:
+        return self.detailed // self.step
+
+    @property
+    def beyond(self) -> int:
+        """The first tick past the last step."""
+        return (self.last_step + 1) * self.step
+
+
+class _Level(NamedTuple):
+    """The slots of one cell: one from each of these steps on, and then one for beyond the last step."""
+
+    recipe: int
+    duration: int
+    steps: Ints
+    first_slot: int
+
+
+def span_for(tariff: Tariff, shortest: int, detailed: int, latest: int) -> Span | None:
+    """With the finest steps that are affordable, or None if a load would be shorter than one."""
+    instance, detailed = tariff.instance, min(latest, max(detailed, shortest))
+    levels, states = len(np.unique(leaders(instance))), _states(tariff)
+    plain = len({ticks for ticks, recipe in zip(instance.durations, tariff.recipes, strict=True) if not recipe})
+    windows = sum(len(each.phases) + first_ending_from(each.windows, detailed) for each in tariff.calendars)
+    if (
+        levels * len(instance.classes) * len(tariff.quantity) > _MOST_MEMBERS
+        or windows * (levels + states) > _MOST_BLOCKS
+    ):
+        return None
+    ticks = sum(max(0, detailed - each.phases[0].begins) for each in tariff.calendars)
+    arcs, briefest = ticks * (levels + states * (states + 1 + plain)), min(instance.durations)
+    step = max(1, -(-arcs // _MOST_ARCS), min(briefest // _FINEST, arcs // _FEW_ARCS))
+    few_ends = (detailed - shortest) // step * len(tariff.calendars) <= _MOST_ARCS
+    return Span(shortest, detailed, latest, step) if step <= briefest and few_ends else None
+
+
+def _states(tariff: Tariff) -> int:
+    recipes = len(tariff.instance.recipes)
+    return recipes if tariff.instance.outlook.has_changeovers and recipes <= _MOST_RECIPES else 1
+
+
+class Network:
+    """It has a part for each calendar. `ends[c, m]` is where the paths of calendar c end for the m-th makespan."""
+
+    def __init__(self, tariff: Tariff, span: Span) -> None:
+        self.tariff, self.span, self._states = tariff, span, _states(tariff)
+        self._first_end = span.shortest // span.step if tariff.rate else span.latest // span.step
+        self._first_end = min(self._first_end, span.last_step + (span.latest >= span.beyond))
+        steps = np.arange(self._first_end, span.last_step + 1 + (span.latest >= span.beyond))
+        self.makespans: Ints = np.maximum(steps * span.step, span.shortest)  # the least that each stands for
+        self.furnaces = np.array([len(members) for members in tariff.calendars.values()])
+        self._reach = span.latest - span.beyond + max(tariff.instance.durations)  # ticks for the loads that end beyond
+        self._reach += max(calendar.turnaround for calendar in tariff.calendars)
+
+        self._levels: list[list[_Level]] = [[] for _ in tariff.instance.classes]
+        slots = self._make_slots()
+        self._entries = tariff.cheapest_entries()
+        self._node_count = 1
+        self._arcs: list[Ints] = []
+        self._costs: list[Floats] = []
+        self._layers: list[list[list[int]]] = []  # by calendar and phase: its first node, and that of each window
+        self._overtimes: list[int] = []  # by calendar: the node from which the loads beyond the last step go
+        self.ends: Ints = np.array([self._add_calendar(calendar) for calendar in tariff.calendars])
+
+        arcs = np.concatenate(self._arcs)
+        order = np.argsort(arcs[:, 1], kind="stable")
+        self._arrays = (
+            np.column_stack([tariff.quantity, tariff.releases, tariff.dues]),
+            np.array([*zip(tariff.late_costs, tariff.delay_costs, strict=True)], float),
+            *slots,
+            arcs[order],
+            np.concatenate(self._costs)[order],
+        )
+        self._arcs, self._costs = [], []
+        shop = ctypes.addressof(tariff.instance.shop.view)
+        self._view = _View(shop, *map(address, self._arrays), len(slots[1]), len(arcs), self._node_count)
+        self._profits, self._via = np.empty(self._node_count), np.empty(self._node_count, np.int64)
+
+    def profits(self, prices: Floats, should_stop: ShouldStop) -> Floats | None:
+        """The most that a furnace of each calendar can earn by each makespan."""
+        finished, _ = call("profits_to", self._view, prices, self._profits, self._via, should_stop)
+        return self._profits[self.ends] if finished else None
+
+    def pieces(self, prices: Floats, makespan: int) -> Floats:
+        """What the furnaces treat to earn the profits last worked out. `makespan` is an index."""
+        pieces, ends = np.zeros(len(prices)), self.ends[:, makespan].copy()
+        call("pieces_on_paths", self._view, prices, self._via, ends, self.furnaces, len(ends), pieces)
+        return pieces
+
+    def prospects(self, prices: Floats, deadline: int, should_stop: ShouldStop) -> Floats | None:
+        """The most that can still be earned from each node by a deadline."""
+        profits = np.full(self._node_count, -np.inf)
+        profits[self.ends[:, np.clip(deadline // self.span.step - self._first_end, 0, len(self.makespans) - 1)]] = 0
+        finished, _ = call("profits_from", self._view, prices, profits, should_stop)
+        return profits if finished else None
+
+    def node(self, calendar: int, phase_index: int, phase: Phase, time: int, recipe: int) -> int:
+        """Where a furnace is when a phase begins or a new load ends."""
+        entry, *layers = self._layers[calendar][phase_index]
+        state = recipe if self._states > 1 else 0
+        if time == phase.begins:
+            return entry + state
+        if time >= self.span.beyond:
+            return self._overtimes[calendar]
+        window = first_ending_from(phase.windows, time)
+        steps = time // self.span.step - phase.windows[window][0] // self.span.step
+        return layers[window] + 2 * self._states * steps + state
+
+    def _make_slots(self) -> tuple[Ints, Ints, Floats]:
+        """Steps share a slot until a piece is released or its lateness changes."""
+        tariff, span, shop = self.tariff, self.span, self.tariff.instance.shop
+        releases, dues, delays = np.array(tariff.releases), np.array(tariff.dues), np.array(tariff.delay_costs, bool)
+        durations, by_release = shop.kinds[:, DURATION], np.argsort(releases, kind="stable")
+        admits = [shop.admits(own) for own in range(len(self._levels))]
+        members, slots, repeats = [], [], []
+        member_count = slot_count = 0
+        for own, leader in Cells(tariff.instance).table.tolist():
+            recipe, duration = tariff.recipes[leader], int(durations[leader])
+            fits = admits[own] & (shop.kinds[:, RECIPE] == recipe) & (durations <= duration)
+            kinds = by_release[(fits & (shop.kinds[:, MAX_DURATION] >= duration))[by_release]]
+            first = releases[kinds[durations[kinds] == duration]].min() // span.step
+            first = max(first, tariff.instance.classes[own].opens // span.step)
+            late = np.where(dues[kinds] < UNLIMITED, (dues[kinds] - duration) // span.step + 1, UNLIMITED)
+            overdue = np.arange(
+                min(span.last_step, max(first, late[delays[kinds]].min(initial=UNLIMITED))), span.last_step
+            )
+            steps = np.unique(np.concatenate([[first], releases[kinds] // span.step, late, overdue]))
+            steps = steps[(steps >= first) & (steps <= span.last_step)]
+            starts = np.append(steps * span.step, span.beyond - duration)
+            released = np.append(np.searchsorted(releases[kinds], (steps + 1) * span.step), len(kinds))
+            slots.append(
+                np.column_stack(np.broadcast_arrays(own, duration, starts, member_count, member_count + released))
+            )
+            repeats.append(np.append(np.ones(len(steps)), self._repeats(own, duration)))
+            members.append(kinds)
+            self._levels[own].append(_Level(recipe if self._states > 1 else NO_RECIPE, duration, steps, slot_count))
+            member_count, slot_count = member_count + len(kinds), slot_count + len(starts)
+        return np.concatenate(members), np.concatenate(slots), np.concatenate(repeats)
+
+    def _repeats(self, furnace_class: int, duration: int) -> float:
+        return max(0, self._reach) / (duration + self.tariff.instance.classes[furnace_class].turnaround)
+
+    def _add_calendar(self, calendar: Calendar) -> Ints:
+        span, states = self.span, np.arange(self._states)
+        self._layers.append([])
+        free = self._add_nodes(self._states)
+        self._add_arcs(_SOURCE, free[calendar.recipe if self._states > 1 else 0])
+        for phase in calendar.phases:
+            layers, finishes = [int(free[0])], [(free[None], np.array([0]))]
+            for opens, closes in phase.windows[: first_ending_from(phase.windows, span.beyond) + 1]:
+                if len(steps := np.arange(opens // span.step, min(closes // span.step, span.last_step) + 1)):
+                    nodes = self._add_window(calendar, free, steps)
+                    layers.append(int(nodes[0, 0]))
+                    matter = steps >= min(self._first_end, steps[-1])
+                    finishes.append((nodes[matter], steps[matter]))
+                    free = nodes[-1]
+            self._layers[-1].append(layers)
+            if phase.promise is not None:
+                recipe = phase.promise.recipe if self._states > 1 else NO_RECIPE
+                costs = [float(self.tariff.change(state, recipe).cost) for state in states.tolist()]
+                before, free = free, self._add_nodes(self._states)
+                self._add_arcs(before, free[recipe] if recipe else free, costs)
+        if span.latest >= span.beyond:
+            finishes.append((self._add_overtime(calendar, free), np.array([span.last_step + 1])))
+        ends = self._add_nodes(len(self.makespans))
+        self._add_arcs(ends[:-1], ends[1:])
+        for nodes, steps in finishes:
+            self._add_arcs(nodes, ends[np.maximum(steps - self._first_end, 0), None])
+        return ends
+
+    def _add_window(self, calendar: Calendar, before: Ints, steps: Ints) -> Ints:
+        """Return the nodes at which the furnace is free, by step and recipe."""
+        step, count = self.span.step, len(steps)
+        free, ready = self._add_nodes(count * 2 * self._states).reshape(count, 2, -1).swapaxes(0, 1)
+        self._add_arcs(np.vstack([before, free[:-1]]), free)
+        for recipe in range(1, self._states):
+            for state in range(calendar.recipe != NO_RECIPE, self._states):
+                change = self.tariff.change(state, recipe)
+                setup = min(count, (calendar.turnaround + change.ticks) // step)
+                self._add_arcs(free[: count - setup, state], ready[setup:, recipe], float(change.cost))
+        for level in self._levels[calendar.furnace_class]:
+            length, setup = level.duration // step, 0 if level.recipe else calendar.turnaround // step
+            if not len(level.steps):
+                continue
+            starts = np.arange(max(setup, level.steps[0] - steps[0]), count - length)
+            slots = level.first_slot + np.searchsorted(level.steps, steps[starts], "right") - 1
+            cost = float(self.tariff.running_costs[calendar.furnace_class] * level.duration)
+            if level.recipe:
+                self._add_arcs(ready[starts, level.recipe], free[starts + length, level.recipe], cost, slots)
+            else:
+                self._add_arcs(free[starts - setup], free[starts + length], cost, slots[:, None])
+        return free
+
+    def _add_overtime(self, calendar: Calendar, free: Ints) -> Ints:
+        """No mix of loads earns more than the ticks left at the best rate."""
+        tariff, own = self.tariff, calendar.furnace_class
+        begun, ended = self._add_nodes(2).tolist()
+        self._overtimes.append(begun)
+        self._add_arcs(free, begun)
+        self._add_arcs(begun, ended)
+        for level in self._levels[own]:
+            cost = tariff.running_costs[own] * level.duration
+            if calendar.recipe:
+                cost += min(self._entries[level.recipe], tariff.change(level.recipe, level.recipe).cost)
+            self._add_arcs(begun, ended, cost * self._repeats(own, level.duration), level.first_slot + len(level.steps))
+        return np.array([[ended]])
+
+    def _add_nodes(self, count: int) -> Ints:
+        self._node_count += count
+        return np.arange(self._node_count - count, self._node_count)
+
+    def _add_arcs(
+        self, tails: ArrayLike, heads: ArrayLike, costs: ArrayLike = 0.0, slots: ArrayLike = _NO_SLOT
+    ) -> None:
+        *columns, spread_costs = np.broadcast_arrays(tails, heads, slots, costs)
+        self._arcs.append(np.stack(columns, axis=-1).reshape(-1, len(columns)))
+        self._costs.append(spread_costs.ravel())
