@@ -13,7 +13,7 @@ from tests.e2e.service import Api
 
 Table = list[Sequence[object]]
 
-DRAIN_SECONDS = 120
+DRAIN_SECONDS = 180
 
 
 def seconds_of(action: Callable[[], object]) -> float:

@@ -1,9 +1,10 @@
 """One batch of the case study with `threads: 1`, from the first job's start to the last one's end.
 
-The workers are warm and have one slot each. The batch has an even number of jobs, and takes one worker about 30 s.
+The workers are warm and have one slot each. The batch takes one worker about a minute, so its last job matters little.
 """
 
 from pathlib import Path
+from statistics import median
 
 from benchmarks.service.measuring import Table, drain, moment, solve, verdict
 from tests.e2e.service import Api, Cluster, example
@@ -16,9 +17,8 @@ def measure(folder: Path, size: float) -> Table:
         cluster.start_redis()
         cluster.start_worker()
         api = cluster.start_api()
-        solve(api, REQUEST)
-        one_job = solve(api, REQUEST)["progress"]["elapsed_seconds"]
-        count = 2 * max(1, round(15 * size / one_job))
+        one_job = median(solve(api, REQUEST)["progress"]["elapsed_seconds"] for _ in range(3))
+        count = 2 * max(1, round(30 * size / one_job))
         alone, proven_alone = _batch(api, count)
         cluster.start_worker().wait_for_line("Ready")
         _batch(api, 2)

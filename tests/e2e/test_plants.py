@@ -41,17 +41,16 @@ def test_job_starts_at_the_next_free_slot_though_another_plant_has_200_queued(cl
     north, south = cluster.add_plant(api, "North"), cluster.add_plant(api, "South")
     blocker = north.post(endless_request())
     north.wait_for_schedule(blocker)
-    flood = [north.post({**small_request(), "products": [], "options": {"solver": "cbc"}}) for _ in range(200)]
+    flood = [north.post(small_request()) for _ in range(200)]
     job_id = south.post(small_request())
     assert (south.get(job_id)["jobs_ahead"], north.get(flood[-1])["jobs_ahead"]) == (0, 200)
     north.call("POST", f"/v1/jobs/{blocker}/cancel")
     job = south.wait_for_end(job_id)
     south.valid_schedule(job_id)
     assert job["finished_at"] <= north.wait_for_end(flood[0])["started_at"]
-    for job_id in flood[5:]:  # solving them all would show nothing more
-        north.call("POST", f"/v1/jobs/{job_id}/cancel")
-    assert {north.wait_for_end(job_id)["state"] for job_id in flood[:5]} == {"succeeded"}
-    wait_for(lambda: api.metric("jobs_running") == 0)
+    assert {north.wait_for_end(job_id)["state"] for job_id in flood} == {"succeeded"}
+    for job_id in flood:
+        north.valid_schedule(job_id)
     assert api.metric("jobs_finished_total") == 202
 
 
