@@ -1,0 +1,81 @@
+// Draws the Gantt chart: a row for each furnace, and in it a box for each load, filled as high as the furnace is.
+
+import { when } from "../clock.js";
+import { html } from "../dom.js";
+import { exact, fullName, percent, sum } from "../words.js";
+import { lookOf } from "./palette.js";
+import { timeTicks } from "./ticks.js";
+
+const TICK_PIXELS = 84;
+const MOST_LAYERS = 6;
+// The least width of a load, in pixels, that has room for each.
+const ROOM = { layers: 4, name: 20, quantities: 46 };
+
+/** Returns the elements, and the box of each load. `pixels` is the width of the time axis. */
+export function drawRows(plan, pixels) {
+  const span = Math.max(plan.schedule.makespan, plan.request.now ?? 0) * 1.01;
+  const share = (hours) => `${(100 * hours) / span}%`;
+  const between = (start, end) => ({ left: share(Math.max(start, 0)), right: share(span - Math.min(end, span)) });
+  const ticks = timeTicks(span, Math.max(2, pixels / TICK_PIXELS), plan.clock);
+  const boxes = new Map();
+
+  function drawLoad(load) {
+    const width = ((load.end - load.start) / span) * pixels;
+    const attributes = { style: between(load.start, load.end), tabindex: -1, role: "img", "aria-label": spoken(load, plan) };
+    const box = html("div.load", attributes, width >= ROOM.layers && layers(load), width >= ROOM.name && label(load, width));
+    box.classList.toggle("late", load.isLate);
+    box.classList.toggle("fixed", Boolean(load.fixed));
+    box.classList.toggle("thin", width < ROOM.layers);
+    boxes.set(load, box);
+    return [load.setup > 0 && html("div.setup", { style: between(load.start - load.setup, load.start) }), box];
+  }
+
+  function drawRow(furnace) {
+    const stops = stopsOf(furnace, span).map(({ start, end }) =>
+      html("div.downtime", { style: between(start, end), title: `Down until ${when(plan.clock, end)}` }),
+    );
+    const name = html("div.row-name", { title: fullName(furnace) }, html("b", furnace.id), html("small", `holds ${exact(furnace.capacity)}`));
+    return html("div.row", name, html("div.track", stops, furnace.loads.map(drawLoad)));
+  }
+
+  const at = (hour) => ({ style: { left: share(hour) } });
+  const labels = ticks
+    .filter(({ hour }) => (1 - hour / span) * pixels > 40)
+    .map((tick) => html(tick.isDay ? "b" : "span", at(tick.hour), tick.label));
+  const elements = [
+    html("div.row.axis", { "aria-hidden": "true" }, html("div.row-name"), html("div.track", labels)),
+    html("div.rules", ticks.map(({ hour }) => html("i", at(hour)))),
+    plan.furnaces.map(drawRow),
+    plan.request.now > 0 && html("div.rules", html("i.now", at(plan.request.now))),
+  ];
+  return { elements, boxes };
+}
+
+export function stopsOf(furnace, span) {
+  const before = furnace.available_from > 0 ? [{ start: 0, end: furnace.available_from }] : [];
+  return [...before, ...furnace.downtime].filter(({ start, end }) => end >= 0 && start < span);
+}
+
+const heaviestFirst = (load) => [...load.items].sort((one, other) => other.weight - one.weight);
+
+function layers(load) {
+  const layer = (weight, look) => html("i", { class: look, style: { height: `${(100 * weight) / load.furnace.capacity}%` } });
+  const items = heaviestFirst(load);
+  const rest = items.splice(MOST_LAYERS);
+  return [
+    items.map((item) => layer(item.weight, lookOf(item.product))),
+    rest.length > 0 && layer(sum(rest, (item) => item.weight), "others"),
+  ];
+}
+
+function label(load, width) {
+  const line = ({ product, quantity }) => html("span", width >= ROOM.quantities ? `${quantity}×${product.id}` : product.id);
+  const [first, second, ...rest] = heaviestFirst(load);
+  return html("div.label", rest.length ? html("span", `+${rest.length + 1}`) : second && line(second), line(first));
+}
+
+function spoken(load, { clock }) {
+  const pieces = load.items.map(({ product, quantity }) => `${quantity} of ${product.id}`).join(", ");
+  const times = `${when(clock, load.start)} to ${when(clock, load.end)}`;
+  return `${load.furnace.id}, load ${load.number}, ${times}: ${pieces}; ${percent(load.fill)} full${load.isLate ? "; late" : ""}`;
+}

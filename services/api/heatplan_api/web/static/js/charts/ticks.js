@@ -1,0 +1,28 @@
+// Round values for an axis.
+
+import { hours } from "../words.js";
+
+const HOUR_STEPS = [0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 72, 96, 168, 336, 672];
+
+/** The least of 1, 2, 5, 10, 20, … that is at least `least`. */
+export function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(least));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= least);
+}
+
+export function multiples(step, from, to) {
+  const first = Math.ceil(from / step - 1e-9);
+  return Array.from({ length: Math.floor(to / step + 1e-9) - first + 1 }, (_, index) => (first + index) * step + 0);
+}
+
+/** At most `most` of `{hour, label}`. On a calendar they fall on midnights and round times of day. */
+export function timeTicks(span, most, clock) {
+  const step = HOUR_STEPS.find((each) => each >= span / most) ?? 24 * roundStep(span / most / 24);
+  if (!clock) return multiples(step, 0, span).map((hour) => ({ hour, label: hours(hour) }));
+  const shift = step > 24 ? clock.hourOfDay - 24 : clock.hourOfDay;
+  return multiples(step, shift, span + shift).map((sinceMidnight) => {
+    const hour = sinceMidnight - shift;
+    const isDay = sinceMidnight % 24 === 0;
+    return { hour, label: isDay ? clock.day(hour) : clock.time(hour), isDay };
+  });
+}

@@ -1,0 +1,88 @@
+// One job, live: its figures, its plan, and what can be done with it.
+
+import { cancelJob, deleteJob, downloadSchedule, getProgress } from "../api.js";
+import { Gantt } from "../charts/gantt.js";
+import { progressChart } from "../charts/progress.js";
+import { action, card, fill, heading, html, refresh } from "../dom.js";
+import { completionTable } from "../parts/completion.js";
+import { figures } from "../parts/figures.js";
+import { failureNotice, stateBadge, stateSentence } from "../parts/job-state.js";
+import { isAboutMakespan } from "../plan.js";
+import { isFinished, jobReader, poll } from "../polling.js";
+import { comparisonOf, startComparison } from "../strategies.js";
+import { jobName } from "../words.js";
+
+const POLL_SECONDS = 0.7;
+const FORMATS = { xlsx: "Excel", csv: "CSV", svg: "Chart", json: "JSON" };
+
+export function showJob(root, signal, id) {
+  const read = jobReader(id);
+  const [title, summary, search, completion, failure, errors] = Array.from({ length: 6 }, () => html("div"));
+  const badge = html("span", { role: "status" });
+  const sentence = html("span");
+  const actions = html("div.toolbar");
+  const footer = html("div.toolbar.view-end");
+  const waiting = html("p.empty");
+  const gantt = new Gantt(signal);
+  const charts = html("div.view", { hidden: true }, gantt.element, html("div.pair", card("Search", search), card("Products", completion)));
+  const top = html("div.view-top", html("div", title, html("p.state", badge, sentence)), actions);
+  fill(root, top, errors, failure, summary, waiting, charts, footer);
+
+  return poll(signal, POLL_SECONDS, async () => {
+    const latest = await read();
+    const { job, request, plan } = latest;
+    const hasLoads = plan?.loads.length > 0;
+    const { events } = hasLoads ? await getProgress(id) : {};
+    if (signal.aborted) return false;
+
+    refresh(title, id, () => heading(jobName(job)));
+    refresh(badge, job.state, () => stateBadge(job));
+    sentence.textContent = stateSentence(latest);
+    refresh(failure, job.error, () => failureNotice(job));
+    refresh(actions, [isFinished(job), hasLoads], () => mainActions(job, hasLoads, errors));
+    refresh(footer, id, () => otherActions(job, request, errors));
+    fill(waiting, plan ? !hasLoads && "Nothing is ordered, so there are no loads." : !isFinished(job) && "The first plan will appear here.");
+    if (hasLoads) {
+      const { objective, stop_reason: ending } = plan.schedule;
+      charts.hidden = false;
+      refresh(summary, [objective, ending, job.progress.best_bound], () => figures(job, plan));
+      gantt.show(plan);
+      refresh(completion, [objective, ending], () => completionTable(plan));
+      const history = events.at(-1)?.elapsed_seconds > job.progress.elapsed_seconds ? events : [...events, job.progress];
+      fill(search, progressChart(history, isAboutMakespan(request) ? " h" : ""));
+    }
+    return !isFinished(job);
+  });
+}
+
+function mainActions(job, hasLoads, errors) {
+  const stop = action("button.primary", hasLoads ? "Stop and keep the best" : "Stop", errors, () => cancelJob(job.id));
+  const download = ([format, label]) => {
+    const button = action("button", label, errors, () => downloadSchedule(job.id, format, [...jobName(job)].slice(0, 60).join("")));
+    button.ariaLabel = `Download ${label}`;
+    return button;
+  };
+  return [
+    !isFinished(job) && stop,
+    hasLoads && [
+      html("a.button", { href: `#/jobs/${job.id}/sheets`, class: isFinished(job) && "primary" }, "Load sheets"),
+      html("a.button", { href: `#/jobs/${job.id}/replan` }, "Replan"),
+      html("div.joined", html("span", "Download"), Object.entries(FORMATS).map(download)),
+    ],
+  ];
+}
+
+function otherActions(job, request, errors) {
+  const comparison = comparisonOf(job.id);
+  const compare = async () => (location.hash = await startComparison(request));
+  const remove = async () => {
+    if (!confirm(`Delete “${jobName(job)}” and its plan? This cannot be undone.`)) return;
+    await deleteJob(job.id);
+    location.hash = "#/jobs";
+  };
+  return [
+    comparison ? html("a.button", { href: comparison }, "See the comparison") : action("button", "Compare strategies", errors, compare),
+    job.parent && html("a.button", { href: `#/jobs/${job.parent}` }, "See the plan before"),
+    action("button.plain.danger", "Delete this job", errors, remove),
+  ];
+}

@@ -1,0 +1,113 @@
+// Starts a job from files or an example, after showing what was read.
+
+import { checkRequest, createJob, downloadTemplate, getExample } from "../api.js";
+import { clockOf, localTimestamp } from "../clock.js";
+import { action, card, fill, heading, html } from "../dom.js";
+import { dropZone } from "../parts/drop-zone.js";
+import { faultReport } from "../parts/faults.js";
+import { followJobs } from "../parts/job-list.js";
+import { notesNotice, preview } from "../parts/preview.js";
+import { field, searchSettings } from "../parts/settings.js";
+import { startComparison } from "../strategies.js";
+
+const RECENT_JOBS = 5;
+
+const isJson = (file) => /\.json$/i.test(file.name);
+
+export function showStart(root, signal) {
+  let files = [];
+  let isComplete = false; // whether the files make a request
+  let readings = 0;
+  const errors = html("div");
+  const chips = html("div.toolbar");
+  const outcome = html("div.view");
+  const recent = html("div");
+  const startInput = html("input", { type: "datetime-local", max: "9999-12-31T23:59" });
+  const startField = field("Plan starts", startInput, "(for dates; else it counts in hours)");
+  const sources = html("div.sources", { hidden: true }, chips, startField);
+  const givenStart = () => (startInput.value && !startInput.disabled ? { start: localTimestamp(startInput.value) } : {});
+  startInput.addEventListener("change", () => read());
+
+  /** Tables may come one at a time, and a corrected file replaces its namesake. */
+  function take(added) {
+    if (!added.length) return null;
+    const standsAlone = added.length > 1 || [...files, ...added].some(isJson) || (isComplete && files.length === 1);
+    files = standsAlone ? added : [...files.filter((file) => file.name !== added[0].name), ...added];
+    return read();
+  }
+
+  function remove(file) {
+    files = files.filter((each) => each !== file);
+    read();
+  }
+
+  function body() {
+    if (files.length === 1 && isJson(files[0])) return files[0];
+    const form = new FormData();
+    for (const file of files) form.append("files", file);
+    form.append("request", JSON.stringify(givenStart()));
+    return form;
+  }
+
+  async function read() {
+    const reading = ++readings;
+    if (startInput.disabled) Object.assign(startInput, { disabled: false, value: "" });
+    const chip = (file) => html("span.chip", file.name, html("button.plain", { "aria-label": `Remove ${file.name}`, onclick: () => remove(file) }, "×"));
+    fill(chips, files.map(chip));
+    root.classList.toggle("has-files", files.length > 0);
+    sources.hidden = !files.length;
+    isComplete = false;
+    fill(outcome, files.length > 0 && html("p.empty", { role: "status" }, "Reading…"));
+    if (!files.length) return;
+    const answer = await checkRequest(body()).catch((error) => ({ error }));
+    if (reading !== readings) return;
+    if (answer.error) {
+      fill(outcome, faultReport(answer.error.problem));
+      return;
+    }
+    isComplete = true;
+    const { request, notes } = answer;
+    if (request.start && request.start !== givenStart().start) {
+      Object.assign(startInput, { disabled: true, value: clockOf(request.start).toInput(0) }); // the file's own
+    }
+    const name = request.name ?? files[0].name.replace(/\.\w+$/, "");
+    const full = { ...givenStart(), ...request, name };
+    fill(outcome, launcher(full), notesNotice(notes), preview(full));
+  }
+
+  const example = (label, file, name) =>
+    action("button", label, errors, async () => take([new File([JSON.stringify(await getExample(file))], `${name}.json`)]));
+  fill(
+    root,
+    html("div", heading("New plan"), html("p.quiet", "Give it your orders and furnaces. It fills the furnaces, and proves how good the plan is.")),
+    dropZone(signal, take),
+    html(
+      "div.toolbar",
+      html("span.quiet", "No file at hand?"),
+      example("Try the case study", "case-study", "Case study"),
+      example("Try a shop with due dates", "shop-week", "Example shop"),
+      action("button", "Download a template", errors, downloadTemplate),
+    ),
+    errors,
+    sources,
+    outcome,
+    html("div.recent", card("Recent jobs", recent)),
+  );
+  return followJobs(recent, signal, { limit: RECENT_JOBS }, (more) => more && html("p", html("a", { href: "#/jobs" }, "See all jobs")));
+}
+
+function launcher(request) {
+  const errors = html("div");
+  const name = html("input", { value: request.name, maxlength: 1000 });
+  const settings = searchSettings(request, request.products.some((product) => "due" in product) ? "due" : "early");
+  const settled = () => ({
+    ...request,
+    name: name.value.trim() || null,
+    objective: settings.objective(),
+    options: { ...request.options, time_limit: settings.timeLimit() },
+  });
+  const plan = async () => (location.hash = `#/jobs/${(await createJob(settled())).id}`);
+  const compare = async () => (location.hash = await startComparison(settled()));
+  const buttons = html("div.toolbar", action("button.primary", "Make the plan", errors, plan), action("button", "Compare strategies", errors, compare));
+  return card("Ready to plan", html("div.fields", field("Name", name), settings.fields, buttons), errors);
+}
