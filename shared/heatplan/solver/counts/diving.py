@@ -16,6 +16,7 @@ from heatplan.solver.patterns.lp import INFINITY, TOLERANCE
 from heatplan.solver.patterns.relaxation import Relaxation
 
 _WHOLE = 1e-4
+_WORTHWHILE = 1e-4  # of a load's cost: column generation that gains less is cut short
 _THRIFT = 0.02
 _SHARE_FIXED = 0.1  # of the loads left, in one step
 _MOST_ROUNDED = 60  # counts; with more that are fractional, loads are fixed first
@@ -69,7 +70,7 @@ class Dive:
 
     def _solve(self) -> float:
         self._lp.bound_counts(self._low, self._high)
-        for _ in self._lp.generate(self._best.run.done):
+        for _ in self._lp.generate(self._best.run.done, worthwhile=_WORTHWHILE):
             pass
         return self._lp.objective if self._lp.is_feasible else math.inf
 

@@ -31,6 +31,7 @@ from heatplan.solver.search import search_stage
 
 _LP_KINDS, _LP_CELLS = 3000, 6000
 _MASTER_CELLS, _MASTER_LEVELS = 400, 80
+_FREE_SEARCH_CELLS = 50  # beyond this, a search of the whole master seldom ends
 _FEW_KINDS = 40  # a dive takes milliseconds
 _TRIMMED_LOADS, _TRIM_SECONDS = 2000, 0.1
 _MOST_TICKS = 2**60  # what the kernels can add up
@@ -114,7 +115,9 @@ class _Lanes:
                 shares[self._relax(self.cells, rng)] = 3 if len(best.instance.products) <= _FEW_KINDS else dive_share
         shares[balance_best(best, rng)] = 0.1
         if master is not None:
-            shares[self._with_cuts(master, seek_counts(master, best, rng))] = 1
+            shares[self._with_cuts(master, seek_counts(master, best, rng))] = (
+                1 if len(master.cells) <= _FREE_SEARCH_CELLS else 0.15
+            )
             shares[self._with_cuts(master, nudge_counts(master, best, rng))] = 1
             if lane == self.count - 1:
                 shares[self._with_cuts(master, prove_suspected(master, best, rng))] = 20

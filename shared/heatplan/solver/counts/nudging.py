@@ -11,21 +11,26 @@ import numpy as np
 from heatplan.solver.counts.balancing import balance
 from heatplan.solver.counts.examiner import Examiner
 from heatplan.solver.counts.filling import fill_by_search
+from heatplan.solver.counts.goals import Goal
 from heatplan.solver.counts.incumbent import Incumbent
 from heatplan.solver.counts.master import Master
 from heatplan.solver.kernels.library import Ints
 from heatplan.solver.kernels.shop import Pattern, Tagged
-from heatplan.solver.lanes import Stage
+from heatplan.solver.lanes import Stage, efforts
 
-_NODES = 2000
-_LEAST_MARGIN, _MOST_MARGIN = 0.01, 0.6  # in loads: the room that is lost in gaps
-_EXAMINED = 0.5  # of the counts that refilling fails on, the share that go to the packing LP
+_NODES, _MOST_EFFORT = 2000, 4
+_LEAST_MARGIN, _MOST_MARGIN = 0.01, 0.8  # in loads: the room that is lost in gaps
+_NARROWING = 0.5
+_EXAMINED = 0.3  # of the counts that refilling fails on, the share that go to the packing LP
 
 
 def nudge_counts(master: Master, best: Incumbent, rng: random.Random) -> Stage:
     cells, instance = master.cells, best.instance
+    prices = instance.tonne_hours()
     examiner = Examiner(master, best, rng)
-    while True:
+    for effort in efforts():
+        while master.suspected >= best.value - 1:
+            yield False
         value = best.value - 1 - int((best.value - best.bound) * rng.random() ** 2 / 2)
         if not (goals := list(master.goals(value, master.exhausted))):
             yield False
@@ -33,16 +38,28 @@ def nudge_counts(master: Master, best: Incumbent, rng: random.Random) -> Stage:
         goal, loads = rng.choice(goals), cells.loads(best.layout)
         centre = cells.cumulative(np.bincount([cell for cell, _ in loads], minlength=len(cells)))
         reach = rng.randint(1, 3) + (centre * rng.random() * (best.value - value) / best.value * 4).astype(np.int64)
-        margin = _LEAST_MARGIN * (_MOST_MARGIN / _LEAST_MARGIN) ** rng.random()
-        tree = master.tree(goal, nodes=_NODES, margin=margin, rng=rng, box=(centre - reach, centre + reach))
-        if (found := tree.next(best.run.done)) is not None:
-            counts = cells.counts(found)
+        if (counts := _roomy_counts(master, goal, (centre - reach, centre + reach), best, rng)) is not None:
             proposal = _reuse(loads, counts)
-            if filled := fill_by_search(best.run, instance.shop, cells.table, proposal, instance.tonne_hours(), 1, rng):
+            if filled := fill_by_search(
+                best.run, instance.shop, cells.table, proposal, prices, min(effort, _MOST_EFFORT), rng
+            ):
                 balance(best, cells.with_classes(filled), 1, rng)
             if best.value > value and rng.random() < _EXAMINED:
                 examiner.examine(counts, goal, 1, exactly=False)
         yield True
+
+
+def _roomy_counts(
+    master: Master, goal: Goal, box: tuple[Ints, Ints], best: Incumbent, rng: random.Random
+) -> Ints | None:
+    """Filling costs far more than a tree does, so it pays to look for the widest margin first."""
+    margin = _MOST_MARGIN * _NARROWING ** rng.random()
+    while margin >= _LEAST_MARGIN and not best.run.done():
+        found = master.tree(goal, nodes=_NODES, margin=margin, rng=rng, box=box).next(best.run.done)
+        if found is not None:
+            return master.cells.counts(found)
+        margin *= _NARROWING
+    return None
 
 
 def _reuse(loads: list[Tagged], counts: Ints) -> list[Tagged]:

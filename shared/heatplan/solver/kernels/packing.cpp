@@ -10,9 +10,9 @@ namespace {
 
 constexpr std::size_t OFFERS = 30;  // waiting kinds that a refill looks at
 constexpr Int NODES = 500;
-constexpr int MOST_EMPTIED = 4, MOST_RIVALS = 20;
-constexpr double TEMPERATURE = 0.0005;  // in loads' worth
-constexpr double NOISE = 0.02;
+constexpr int MOST_EMPTIED = 4, MOST_RIVALS = 60;
+constexpr double TEMPERATURE = 0.0003;  // in loads' worth
+constexpr double NOISE = 0.01;
 
 class Pool {
   public:
@@ -128,7 +128,7 @@ class Packer {
     // Gaps are of use only once they meet in one load, so loads that have one are drawn more often.
     int roomy_place(int first, int last) {
         int best = first + random_.below(last - first + 1);
-        for (int rivals = distance(MOST_RIVALS); rivals--;)
+        for (int rivals = distance(std::min(MOST_RIVALS, last - first + 1)); rivals--;)
             if (const int rival = first + random_.below(last - first + 1); gap(rival) > gap(best)) best = rival;
         return best;
     }

@@ -85,9 +85,13 @@ class PatternLP:
             self._highs.addCols(count, costs, np.zeros(count), np.full(count, INFINITY), len(rows), *matrix)
         return count
 
-    def generate(self, should_stop: ShouldStop) -> Iterator[Cut]:
-        """Solve, price and add columns until none improves. Yields the cut of each round's prices."""
+    def generate(self, should_stop: ShouldStop, *, worthwhile: float = 0) -> Iterator[Cut]:
+        """Solve, price and add columns until none improves. Yields the cut of each round's prices.
+
+        It settles for a solution without shortfall once two rounds have together gained less than is `worthwhile`.
+        """
         self.solved = False
+        objectives = [INFINITY, INFINITY]
         strategy = DUAL  # bounds have changed since the last solve; from then on, only columns come
         while self._run(strategy, should_stop):
             strategy = PRIMAL
@@ -102,7 +106,9 @@ class PatternLP:
             )
             yield make_cut(self._shop, prices, ceilings)
             self._forget_idle_patterns(solution)
-            if not self.add_patterns(patterns):
+            objectives.append(self.objective)
+            tails_off = worthwhile and objectives[-3] - self.objective < worthwhile and self.shortfall < TOLERANCE
+            if not self.add_patterns(patterns) or tails_off:
                 self.solved = True
                 return
 
