@@ -36,7 +36,8 @@ class Scoring:
         pieces = instance.shop.quantity.tolist()
         treating = sum(count * duration for count, duration in zip(pieces, instance.durations, strict=True))
         slowest = max(own.opens + own.turnaround * sum(pieces) for own in classes) + treating
-        self.latest = min(instance.horizon, max(slowest, self.earliest))
+        self.horizon = math.inf if problem.horizon is None else instance.horizon
+        self.latest = int(min(self.horizon, max(slowest, self.earliest)))
         self.worst = self.rate * self.latest + max(self.class_costs) * treating
 
         lengths = set(instance.durations)

@@ -55,7 +55,7 @@ def bound_from_cut(cells: Cells, scoring: Scoring, cut: Cut) -> int:
     rates = np.zeros(len(classes))
     np.maximum.at(rates, cells.furnace_class, cut.ceilings / cells.ticks)
     makers = ((own.opens, Fraction(rate) * len(own.members)) for own, rate in zip(classes, rates, strict=True))
-    makespan = math.ceil(_time_to_make(Fraction(cut.demand), makers))
+    makespan = math.ceil(_time_to_make(Fraction(cut.demand * (1 - SAFETY)), makers))
     bound = _value_unless_late(scoring, makespan, 0)
     return max(bound, _lagrangian(cells, scoring, cut, makespan)) if scoring.has_costs else bound
 

@@ -50,7 +50,7 @@ def optimise(run: Run, instance: Instance) -> None:
         best.offer(greedy_layout(instance, run.limits))
     best.raise_bound(bound)
     cells = _cells_if_few(instance)
-    if not run.done() and scoring.makespan(best.layout) * len(best.layout) <= _MOST_TICKS:
+    if not run.done() and scoring.latest <= _MOST_TICKS:
         lanes = _Lanes(best, cells, min(run.threads, _MOST_LANES))
         run.side_by_side(*(functools.partial(lanes.run, lane) for lane in range(lanes.count)))
     if cells is not None and run.stop_reason != "cancelled" and sum(map(len, best.layout)) <= _TRIMMED_LOADS:

@@ -83,4 +83,4 @@ class Incumbent:
         makespan = self.scoring.makespan(layout)
         cost = self.scoring.cost(self.loads(layout)) if self.scoring.has_costs else 0
         hours = sum(self.instance.durations[pattern[-1][0]] for patterns in layout for pattern in patterns)
-        return max(0, makespan - self.instance.horizon), self.scoring.value(makespan, cost), hours
+        return int(max(0, makespan - self.scoring.horizon)), self.scoring.value(makespan, cost), hours

@@ -54,7 +54,7 @@ def _pooled_value(cells: Cells, best: Incumbent, loads: Counter[Tagged]) -> floa
     classes, scoring = best.instance.classes, best.scoring
     hours = np.bincount(cells.furnace_class, counts * cells.ticks, len(classes))
     end = max(own.opens + busy / len(own.members) for own, busy in zip(classes, hours, strict=True) if busy)
-    if end > best.instance.horizon:
+    if end > scoring.horizon:
         return math.inf
     return float(scoring.rate * max(end, scoring.earliest) + cells.costs(scoring.class_costs) @ counts)
 

@@ -41,7 +41,7 @@ class Relaxation(PatternLP):
         # Without a rate, a slight cost still spreads loads evenly, which makes them easier to deal out.
         makespan_cost = max(scoring.rate * self._longest / unit, thrift / 100)
         self._add_column(makespan_cost, 0, list(enumerate((-sizes * is_open).tolist(), hours_row)))
-        latest = INFINITY if scoring.latest < instance.horizon else scoring.latest / self._longest
+        latest = INFINITY if scoring.latest < scoring.horizon else scoring.latest / self._longest
         self._highs.changeColBounds(_MAKESPAN, scoring.earliest / self._longest, latest)
         steps, costs = cells.steps(cells.ticks / self._longest), cells.steps(self._costs / unit + room)
         for cell, (own, shorter) in enumerate(zip(cells.furnace_class.tolist(), cells.shorter.tolist(), strict=True)):
