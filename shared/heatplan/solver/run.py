@@ -105,6 +105,10 @@ class Run:
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
 
+    def seconds_to_improve(self) -> float:
+        """Until the run ends, unless a better plan puts off its stall limit."""
+        return max(0.0, min(self._deadline, self._stalls_at) - time.monotonic())
+
     def done(self) -> bool:
         return self._failed or self.stop_reason is not None
 

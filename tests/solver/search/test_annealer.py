@@ -46,7 +46,7 @@ def test_tiny_problem_ends_at_the_optimum_of_brute_force(seed):
     optimum = optimal_objective(instance.problem)
     annealer = new_annealer(instance)
     found = None
-    for _ in range(3 if optimum is None else 30):
+    for _ in range(3 if optimum is None else 500):
         finish_round(annealer)
         if time_layout(instance, annealer.best()) is not None:
             found = verified_objective(instance, annealer.best())

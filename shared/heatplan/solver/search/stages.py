@@ -12,6 +12,8 @@ from heatplan.solver.search.layouts import dispatch
 
 _SLICE_SECONDS = 0.05
 _SEARCH_PER_OFFER = 8  # seconds of search for each second spent on offering
+_SECONDS_PER_ITEM = 30e-6  # a guess at what an offer takes, until one has been timed
+_NEGLIGIBLE_SECONDS = 0.5  # an offer this quick may end after the run
 
 
 def search_stage(
@@ -24,8 +26,8 @@ def search_stage(
 ) -> Stage:
     """Improve on `current()`, the best layout of all lanes, until the run is done. Only valid layouts are offered."""
     taken = current()
-    annealer = Annealer(instance, taken or dispatch(instance, run.limits, run.done)[0], rng.getrandbits(63))
-    outlet = _Outlet(run, offer)
+    start = taken or dispatch(instance, run.limits, run.done)[0]
+    annealer, outlet = Annealer(instance, start, rng.getrandbits(63)), _Outlet(run, offer, start)
     while True:
         round_ended = annealer.advance(_SLICE_SECONDS, outlet.seconds_left())
         outlet.pass_on(annealer)
@@ -47,7 +49,7 @@ def polish_stage(
         if (seed := seeds()) is None:
             yield False
             continue
-        annealer, outlet = Annealer(instance, seed, rng.getrandbits(63), good_loads=True), _Outlet(run, offer)
+        annealer, outlet = Annealer(instance, seed, rng.getrandbits(63), good_loads=True), _Outlet(run, offer, seed)
         rounds_left = 2
         while rounds_left:
             rounds_left -= annealer.advance(_SLICE_SECONDS, outlet.seconds_left() / (rounds_left + 1))
@@ -58,22 +60,27 @@ def polish_stage(
 class _Outlet:
     """Offers an annealer's improvements. A large one takes seconds to verify, so those come more seldom."""
 
-    def __init__(self, run: Run, offer: Callable[[Layout], object]) -> None:
+    def __init__(self, run: Run, offer: Callable[[Layout], object], start: Layout) -> None:
         self._run, self._offer = run, offer
         self.offered: Layout | None = None
         self._score: Score | None = None
-        self._seconds = self._next_at = 0.0
+        self._seconds = _SECONDS_PER_ITEM * sum(len(pattern) for patterns in start for pattern in patterns)
+        self._next_at = time.monotonic() + 2 * self._seconds
 
     def seconds_left(self) -> float:
         """Until the last offer has to begin."""
-        return max(0.0, self._run.seconds_left() - self._seconds - _SLICE_SECONDS)
+        return max(0.0, self._run.seconds_to_improve() - 1.2 * self._seconds - _SLICE_SECONDS)
 
     def pass_on(self, annealer: Annealer, *, at_once: bool = False) -> None:
-        began, score = time.monotonic(), annealer.score
+        began, score, run = time.monotonic(), annealer.score, self._run
         if score.overrun or score == self._score:
             return
-        if began < self._next_at and self.seconds_left() and not (at_once or self._run.done()):
-            return
+        if run.objective is not None:
+            outdone = score.objective > float(run.objective) * (1 + 1e-9)
+            too_soon = began < self._next_at and self.seconds_left() and not (at_once or run.done())
+            too_late = self._seconds > _NEGLIGIBLE_SECONDS and (self._seconds > 2 * run.seconds_left() or run.done())
+            if outdone or too_soon or too_late:
+                return
         self.offered, self._score = annealer.best(), score
         self._offer(self.offered)
         self._seconds = time.monotonic() - began

@@ -1,5 +1,10 @@
-// Simulated annealing in rounds. Each starts from the best schedule, and cools over more steps than the last.
+// Simulated annealing in rounds, each of which starts from the best schedule.
+//
+// A cycle is one long round from full heat, and then short ones that reheat to random degrees. Cycles grow longer, so
+// that good schedules come early, and the last is stretched or cut to the time that is left.
 #pragma once
+
+#include <utility>
 
 #include "walk.hpp"
 
@@ -7,13 +12,12 @@ namespace search {
 
 class Annealer {
   public:
-    // Where the loads are good already, the first round only orders them, and later ones stay cold.
+    // Where the loads are good already, the first round only orders them, and later ones stay cool.
     Annealer(const Rules& rules, std::uint64_t seed, bool good_loads)
         : rules_(rules), walk_(rules, seed), good_loads_(good_loads) {}
 
     const Snapshot& best() const { return walk_.best; }
 
-    // The next round starts from this schedule, if it is the best.
     void suggest(Snapshot snapshot) {
         if (snapshot.score.beats(best().score)) walk_.best = std::move(snapshot);
     }
@@ -21,89 +25,83 @@ class Annealer {
     // Works for a while, and returns whether a round has ended.
     bool advance(double seconds, double seconds_left) {
         const double began = now();
-        if (!running_) begin_round(seconds_left);
-        double progress = 0;
-        for (double time = began; progress < 1 && time < began + seconds; time = now()) {
-            progress = std::max(round_.done / round_.steps, (time - round_.began) / round_.seconds);
-            const double cooled = progress / (1 - QUENCH);
-            const double temperature = cooled < 1 ? round_.hot * std::pow(cold_ / round_.hot, cooled) : 0;
-            walk_.advance(BATCH, temperature);
-            round_.done += BATCH;
-            steer();
+        if (round_.progress >= 1) begin_round(seconds_left);
+        round_.deadline = std::min(round_.deadline, began + std::max(seconds_left, seconds));
+        while (round_.progress < 1) {
+            walk_.advance(BATCH, round_.temperature());
+            const double time = now(), passed = time - std::exchange(round_.clock, time);
+            // A round is over after its steps or at its deadline, whatever share of a core it gets.
+            const double by_time = time < round_.deadline ? passed / (passed + round_.deadline - time) : 2;
+            round_.progress += std::max(BATCH / round_.steps, (1 - round_.progress) * by_time);
+            steps_ += BATCH;
+            if (time >= began + seconds) break;
         }
-        walk_.schedule.recount();
-        walk_.keep_if_best(true);
-        running_ = progress < 1;
-        if (!running_) steps_per_second_ = round_.done / (now() - round_.began);
-        return !running_;
+        walk_.settle();
+        return round_.progress >= 1;
     }
 
   private:
-    static constexpr int BATCH = 256;
-    static constexpr double QUENCH = 0.02;  // the share of a round at the end in which nothing goes uphill
+    static constexpr int BATCH = 256, REHEATS = 6;
 
     struct Round {
-        double steps, seconds, hot, began, done = 0;
+        double steps, hot, cold, clock, deadline;
+        double progress = 0;
+
+        // It lingers at high temperatures, where the dearest choices are made, and ends by going only downhill.
+        double temperature() const {
+            const double left = 1 - progress / 0.98;
+            return left > 0 ? cold + (hot - cold) * std::pow(left, 1.5) : 0;
+        }
     };
 
     const Rules& rules_;
     Walk walk_;
-    bool good_loads_;
-    Round round_{};
-    bool running_ = false;
-    int rounds_ = 0;
-    double sweeps_ = 0, steps_per_second_ = 0, hot_ = 1, cold_ = 1;
+    const bool good_loads_;
+    const double opened_ = now();
+    Round round_{0, 0, 0, 0, 0, 1};
+    double steps_ = 0, long_round_ = 0;
+    int reheats_left_ = 0;
+    bool small_ = false;
 
     static double now() {
         return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
     }
 
     void begin_round(double seconds_left) {
-        walk_.schedule.assign(best().sequences(rules_));
-        walk_.energy.target = walk_.schedule.ends.latest() - 1;
-        walk_.whole_loads_only = good_loads_ && !rounds_;
-        if (rounds_ < 3) calibrate();
-        const double size = best().size();
-        sweeps_ = rounds_++ ? std::min(sweeps_ * 6, 1e3 * size) : 30;
-        if (good_loads_) sweeps_ = 1000;
-        double steps = sweeps_ * size, seconds = seconds_left;
-        if (steps_per_second_ && steps * 3 > steps_per_second_ * seconds_left)
-            steps = steps_per_second_ * seconds_left * 2;
-        // A short round cannot mend what much heat breaks.
-        const double heat =
-            good_loads_ && rounds_ > 1 ? 0.2 : std::clamp(std::log(steps / size / 30) / std::log(300), 0.0, 1.0);
-        round_ = {steps, std::max(seconds, 0.01), cold_ * std::pow(hot_ / cold_, heat), now()};
-        running_ = true;
+        const bool first = !steps_, reheat = !good_loads_ && reheats_left_-- > 0;
+        const double size = best().size(), steps_left = first ? HUGE_VAL : seconds_left * steps_ / (now() - opened_);
+        if (good_loads_) long_round_ = 500 * size;
+        else if (!reheat) begin_cycle(size, steps_left);
+        const double steps = std::max({reheat ? long_round_ / REHEATS : long_round_, 10 * size, 8.0 * BATCH});
+        const double sweeps = std::min(steps, steps_left) / size;
+
+        // The guide differs between reheats, so that its bias cannot hide a schedule from all of them.
+        const double unevenness = reheat ? std::max(0.0, 1.2 * walk_.pick.fraction() - 0.4) : 0.5;
+        walk_.restart({good_loads_ && first, unevenness, sweeps < 1000 ? 0.7 : 0.15});
+        const Scales scales = walk_.energy.scales();
+        const double heat = good_loads_ ? scales.lowest * (first ? 1 : 0.3)
+                            : reheat    ? reheat_to(scales)
+                                        : scales.highest;
+        // A round that is short for the schedule's size could not mend what much heat breaks.
+        const double hot = heat * std::min(1.0, sweeps / 500), time = now();
+        round_ = {steps, hot, std::min(0.05 * scales.lowest, hot), time, time + std::max(seconds_left, 0.01)};
     }
 
-    void calibrate() {
-        Energy& energy = walk_.energy;
-        energy.overrun_price = energy.hour_price = 0;
-        double length = 0;
-        for (const Load* load : walk_.schedule.new_loads())
-            length += double(load->length) / walk_.schedule.new_loads().size();
-        std::vector<double> rises = walk_.sample_rises(10000);
-        for (double& rise : rises) rise = std::abs(rise);
-        std::sort(rises.begin(), rises.end());
-        rises.erase(std::lower_bound(rises.begin(), rises.end(), HUGE_VAL), rises.end());
-        if (!rises.empty())
-            rises.erase(rises.begin(), std::upper_bound(rises.begin(), rises.end(), 1e-9 * rises.back()));
-        if (rises.empty()) rises.push_back(1);
-        const auto quantile = [&](double share) { return rises[std::size_t(share * rises.size())]; };
-        hot_ = 0.1 * quantile(0.5);
-        cold_ = std::min(0.1 * quantile(0.05), hot_ / 10);
-        usual_price_ = energy.overrun_price = quantile(0.5) / length;
-        energy.hour_price = 1e-3 * cold_ / length;
+    void begin_cycle(double size, double steps_left) {
+        const double longest =
+            100 * size * size;  // a small problem gains more from further rounds than from longer ones
+        small_ = long_round_ >= longest;
+        reheats_left_ = long_round_ ? REHEATS : 0;
+        long_round_ = long_round_ ? std::min(8 * long_round_, 1.5 * longest) : 20 * size;
+        if (5 * long_round_ > steps_left) long_round_ = 0.6 * steps_left;
     }
-    double usual_price_ = 1;
 
-    // Overruns get dearer while there are any, and the makespan to aim for stays just below the best.
-    void steer() {
-        Energy& energy = walk_.energy;
-        const Score score = walk_.schedule.score();
-        energy.overrun_price =
-            std::clamp(energy.overrun_price * (score.overrun ? 1.02 : 0.99), 1e-2 * usual_price_, 1e6 * usual_price_);
-        energy.target = std::min(energy.target, walk_.schedule.ends.latest() - 1);
+    // Rounds that are over in a moment can afford to melt everything now and then.
+    double reheat_to(const Scales& scales) {
+        const double drawn = walk_.pick.fraction();
+        if (small_ && walk_.pick.chance(0.3)) return scales.highest * std::pow(30, drawn);
+        if (walk_.pick.chance(0.5)) return scales.highest * (0.3 + 0.7 * drawn);
+        return scales.highest * std::pow(0.2 * scales.lowest / scales.highest, drawn);
     }
 };
 

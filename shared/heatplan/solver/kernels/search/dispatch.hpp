@@ -1,46 +1,18 @@
 // A first schedule: the most pressing piece that is released goes where it can start first, with others that fit.
 #pragma once
 
-#include <numeric>
 #include <set>
 
 #include "load.hpp"
+#include "rankings.hpp"
 
 namespace search {
 
-enum class Pressing { EARLIEST_DUE, LONGEST, DEAREST_TO_DELAY, EARLIEST_RELEASE, FEWEST_FURNACES };
-
-// All kinds, by a rising key. Among equals, recipes stay together and longer pieces come first.
-template <class Key>
-std::vector<int> kinds_by(const Rules& rules, Key key) {
-    std::vector<int> kinds(rules.kind_count());
-    std::iota(kinds.rbegin(), kinds.rend(), 0);
-    std::stable_sort(kinds.begin(), kinds.end(), [&](int a, int b) { return key(a) < key(b); });
-    return kinds;
-}
-
-inline std::vector<int> kinds_by_pressure(const Rules& rules, Pressing pressing) {
-    std::vector<double> keys;
-    for (int kind = 0; kind < rules.kind_count(); ++kind) {
-        const Piece& piece = rules.pieces[kind];
-        double key = 0;
-        if (pressing == Pressing::EARLIEST_DUE) key = piece.due;
-        if (pressing == Pressing::LONGEST && !rules.changeovers.any()) key = -piece.duration;
-        if (pressing == Pressing::EARLIEST_RELEASE) key = piece.release;
-        if (pressing == Pressing::DEAREST_TO_DELAY && piece.due < NEVER)
-            key = -(piece.delay_cost + piece.late_cost / piece.duration) / piece.duration / piece.size[0];
-        if (pressing == Pressing::FEWEST_FURNACES)
-            for (int furnace = 0; furnace < rules.furnace_count(); ++furnace) key += rules.admits(kind, furnace);
-        keys.push_back(key);
-    }
-    return kinds_by(rules, [&](int kind) { return keys[kind]; });
-}
-
 class Dispatcher {
   public:
-    Dispatcher(const Rules& rules, Pressing pressing)
+    Dispatcher(const Rules& rules, const Ranking& ranking)
         : rules_(rules),
-          by_rank_(kinds_by_pressure(rules, pressing)),
+          by_rank_(kinds_by(rules, ranking)),
           by_release_(kinds_by(rules, [&](int kind) { return rules.pieces[kind].release; })),
           rank_(by_rank_.size()),
           companions_(rules.pieces.back().recipe + 1),
@@ -144,23 +116,27 @@ class Dispatcher {
         return best;
     }
 
-    // Shorter pieces first, as they cost no time. Then longer ones, where they do not put off the start.
+    // Pieces of nearly the load's length first, then shorter ones, then somewhat longer ones that keep its start.
     void fill(Load& load, int furnace) {
         const auto start_of = [&](const Load& own) { return after(furnace, own).moment.time - own.length; };
         const Int start = start_of(load);
         release_companions(start);
         const std::set<int>& ranks = companions_[load.recipe];
-        for (const bool longer : {false, true}) {
+        const double length = load.length;
+        for (const auto& [least, most] : {std::pair{0.8, 1.0}, {0.5, 1.0}, {0.0, 1.0}, {0.0, 1.5}}) {
+            if (!load.room_left(rules_.furnaces[furnace])[0]) break;
             int misses = 0;
             for (auto rank = ranks.begin(); rank != ranks.end() && misses < MISSES;) {
                 const int kind = by_rank_[*rank++];
                 const Piece& piece = rules_.pieces[kind];
                 const Int pieces = most_that_fit(piece.size, load.room_left(rules_.furnaces[furnace]), left_[kind]);
-                bool fits = pieces && piece.release <= start && load.tolerates(piece) && rules_.allows(kind, furnace);
+                bool fits = least * length <= piece.duration && piece.duration <= most * length;
+                fits =
+                    fits && pieces && piece.release <= start && load.tolerates(piece) && rules_.allows(kind, furnace);
                 if (fits && piece.duration > load.length) {
                     Load stretched;
                     stretched.length = piece.duration, stretched.release = start, stretched.recipe = load.recipe;
-                    fits = longer && start_of(stretched) == start && start + piece.duration <= rules_.horizon;
+                    fits = start_of(stretched) == start && start + piece.duration <= rules_.horizon;
                 }
                 misses += !fits;
                 if (fits) load.include(rules_, kind, pieces), take(kind, pieces);

@@ -1,15 +1,22 @@
 // What the search minimises: the objective, a penalty on overruns, and guides across the objective's plateaus.
 #pragma once
 
+#include <utility>
+
 #include "schedule.hpp"
 
 namespace search {
+
+// The temperatures at which the cheapest and the dearest of the objective's terms begin to melt.
+struct Scales {
+    double lowest, highest;
+};
 
 class Energy {
   public:
     Energy(const Rules& rules, Schedule& schedule) : rules_(rules), schedule_(schedule) {
         double capacity = 0;
-        bool other_costs = rules.has_dues || rules.changeovers.any_cost();
+        bool other_costs = rules.has_dues || rules.changeovers.mean_cost() > 0;
         for (const Furnace& furnace : rules.furnaces)
             capacity += furnace.room[0], other_costs |= furnace.running_cost > 0;
         // Few moves change the makespan, so every furnace's time has a price, in proportion to what it holds.
@@ -17,15 +24,45 @@ class Energy {
         latest_price_ = rules.makespan_cost * (1 - spread);
         for (const Furnace& furnace : rules.furnaces) {
             const double tick = spread * rules.makespan_cost * furnace.room[0] / capacity;
-            const double excess = other_costs ? 0 : 1 * rules.makespan_cost / rules.furnace_count();
+            const double excess = other_costs ? 0 : 0.5 * rules.makespan_cost / rules.furnace_count();
             const double busy = furnace.running_cost + tick / 2;
-            prices_.push_back({busy, tick / 2, excess, 0.1 * (furnace.running_cost + tick), 1.0 / furnace.room[0]});
+            prices_.push_back({busy, tick / 2, excess, 1.0 / furnace.room[0]});
         }
     }
 
-    double overrun_price = 1;
-    double hour_price = 0;  // breaks ties
-    Int target = NEVER;     // where only the makespan counts, furnaces pay for ending later
+    const Scales& scales() const { return scales_; }
+
+    // How many loads were run again since this was last asked.
+    int take_work() { return std::exchange(work_, 0); }
+
+    // Sets the prices and scales that depend on what the schedule's loads are like. `unevenness`, from 0 to 1, is
+    // how much to favour a full and a nearly empty load over two that are half full: the way to one load fewer.
+    void calibrate(double unevenness) {
+        unevenness_ = unevenness;
+        Mean length, tick, delay, late;
+        for (const Load* load : schedule_.new_loads()) {
+            const Prices& prices = prices_[load->furnace];
+            length.add(load->length), tick.add(prices.busy + prices.end), delay.add(load->delay_cost);
+            for (const Share& share : load->shares)
+                late.add(rules_.pieces[share.kind].late_cost * std::sqrt(share.pieces));
+        }
+        scales_ = {HUGE_VAL, 0};
+        for (const double scale :
+             {0.07 * tick.value() * length.value(), 0.02 * latest_price_ * length.value(),
+              0.3 * delay.value() * length.value(), 0.3 * late.value(), 0.3 * rules_.changeovers.mean_cost()})
+            if (scale > 0) scales_ = {std::min(scales_.lowest, scale), std::max(scales_.highest, scale)};
+        if (!scales_.highest) scales_ = {length.value(), length.value()};
+        usual_overrun_price_ = overrun_price_ = 10 * scales_.highest / length.value();
+        hour_price_ = 1e-3 * scales_.lowest / length.value();
+        target_ = schedule_.ends.latest() - 1, steepness_ = 3 / length.value();
+    }
+
+    // Overruns get dearer while there are any, and the makespan to aim for stays just below the best.
+    void steer() {
+        overrun_price_ *= schedule_.score().overrun ? 1.05 : 0.98;
+        overrun_price_ = std::clamp(overrun_price_, 1e-2 * usual_overrun_price_, 1e6 * usual_overrun_price_);
+        target_ = std::min(target_, schedule_.ends.latest() - 1);
+    }
 
     // What the change adds. Where that is more than `limit`, any number above it.
     double added_by(const Change& change, double limit) {
@@ -45,7 +82,7 @@ class Energy {
                 added += retime(first, last, last == end ? limit - added : HUGE_VAL, new_end);
             } else {
                 new_end = schedule_.untimed_end(first, last);
-                added += overrun_price * (schedule_.untimed_overrun(new_end) - schedule_.untimed_overrun(old_end));
+                added += overrun_price_ * (schedule_.untimed_overrun(new_end) - schedule_.untimed_overrun(old_end));
                 if (new_end >= END_OF_TIME) added = HUGE_VAL;
             }
             if (new_end == old_end || !rules_.makespan_cost) continue;
@@ -60,39 +97,50 @@ class Energy {
     }
 
   private:
+    // Of the numbers above zero.
+    struct Mean {
+        double sum = 0, count = 0;
+        void add(double number) { sum += number, count += number > 0; }
+        double value() const { return count ? sum / count : 0; }
+    };
+
     struct Prices {
-        double busy, end, excess, fullness, per_capacity;
+        double busy, end, excess, per_capacity;
     };
 
     const Rules& rules_;
     Schedule& schedule_;
     std::vector<Prices> prices_;
-    double latest_price_;
+    Scales scales_{};
+    int work_ = 0;
+    double unevenness_ = 0, steepness_ = 0, latest_price_, overrun_price_ = 1, usual_overrun_price_ = 1;
+    double hour_price_ = 0;  // breaks ties
+    Int target_ = NEVER;     // where only the makespan counts, furnaces pay for ending later
     std::vector<std::pair<int, Int>> old_ends_;
 
-    // Uneven filling is rewarded, as it is the way to one load fewer.
     double of_load(const Load& load, int furnace) const {
         const Prices& prices = prices_[furnace];
-        const double full = load.used[0] * prices.per_capacity;
-        return load.length * (prices.busy + hour_price + prices.fullness * full * (1 - full));
+        const double full = load.tonne_hours * prices.per_capacity / load.length;
+        return load.length * (prices.busy + hour_price_ + unevenness_ * (prices.busy + prices.end) * full * (1 - full));
     }
 
     double of_end(int furnace, Int end) const {
         const Prices& prices = prices_[furnace];
+        const double excess = std::max<Int>(end - target_, 0);
         return prices.end * std::max(end, rules_.furnaces[furnace].opens) +
-               prices.excess * std::max<Int>(end - target, 0);
+               prices.excess * excess * (1 + excess * steepness_);
     }
 
     // Runs one furnace's edited sequence, skipping stretches that keep their times. Loads that only get later cannot
     // get cheaper, so it gives up once they have passed the limit.
-    double retime(const Edit* edit, const Edit* last, double limit, Int& end) const {
+    double retime(const Edit* edit, const Edit* last, double limit, Int& end) {
         const int index = edit->furnace;
         const Furnace& furnace = rules_.furnaces[index];
         const Slot* slots = schedule_.slots(index).data();
         int position = edit->position;
         Moment moment = schedule_.before(index, position);
         Charge added;
-        const auto energy = [&] { return added.cost + overrun_price * added.overrun; };
+        const auto energy = [&] { return added.cost + overrun_price_ * added.overrun; };
         while (edit != last) {
             if (edit->in) added += run(rules_, furnace, *edit->in, moment);
             if (edit->out) added -= slots[position++].charge;
@@ -107,7 +155,7 @@ class Energy {
                     if (edit == last && energy() > limit) return HUGE_VAL;
                 }
                 added += run(rules_, furnace, *slots[position].load, moment);
-                added -= slots[position].charge;
+                added -= slots[position].charge, ++work_;
             }
         }
         end = moment.time > furnace.opens ? moment.time : 0;

@@ -12,6 +12,7 @@ struct Load {
     Int length = 0, release = 0, first_due = NEVER, last_due = 0;
     double overdue_cost = 0, delay_cost = 0;  // where every piece is late: at `first_due`, and for each tick more
     Int longest_allowed = NEVER;
+    double tonne_hours = 0;
     int recipe = NO_RECIPE;
 
     bool fixed = false;  // then it has no shares, and starts at its release
@@ -30,7 +31,7 @@ struct Load {
     bool tolerates(const Piece& piece) const {
         return piece.duration <= longest_allowed && length <= piece.max_duration;
     }
-    void clear() { shares.clear(), used = {}; }
+    void clear() { shares.clear(), used = {}, length = 0, longest_allowed = NEVER; }
 
     // Takes pieces out where `pieces` is negative.
     void add(const Rules& rules, int kind, Int pieces) {
@@ -51,13 +52,15 @@ struct Load {
     }
 
     void sum_up(const Rules& rules) {
-        length = release = 0, longest_allowed = first_due = NEVER, last_due = -NEVER, overdue_cost = delay_cost = 0;
+        length = release = 0, longest_allowed = first_due = NEVER, last_due = -NEVER,
+        overdue_cost = delay_cost = tonne_hours = 0;
         recipe = static_cast<int>(rules.pieces[shares[0].kind].recipe);
         for (const Share& share : shares) {
             const Piece& piece = rules.pieces[share.kind];
             length = std::max(length, piece.duration);
             longest_allowed = std::min(longest_allowed, piece.max_duration);
             release = std::max(release, piece.release);
+            tonne_hours += double(share.pieces) * piece.size[0] * piece.duration;
             first_due = std::min(first_due, piece.due);
         }
         if (first_due == NEVER) return;
@@ -118,9 +121,7 @@ inline Charge run(const Rules& rules, const Furnace& furnace, const Load& load, 
     if (load.recipe != NO_RECIPE) moment.recipe = load.recipe;
     if (load.fixed) return run_fixed(furnace, load, change, moment);
     const Int busy = furnace.turnaround + change.duration + load.length;
-    Int end = std::max(moment.time + busy, load.release + load.length);
-    for (; end > furnace.stops[moment.stop].start; ++moment.stop)
-        end = std::max(end, furnace.stops[moment.stop].end + busy);
+    Int end = furnace.past_stops(std::max(moment.time + busy, load.release + load.length), busy, moment.stop);
     moment.time = end = std::min(end, END_OF_TIME), moment.after_new = true;
     return {change.cost + load.lateness(rules, end), end > rules.horizon ? Charge::capped(end - rules.horizon) : 0};
 }

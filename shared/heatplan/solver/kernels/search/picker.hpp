@@ -1,7 +1,7 @@
 // Random choices for the moves, leaning to loads that are alike or close in time.
 #pragma once
 
-#include "dispatch.hpp"
+#include "rankings.hpp"
 #include "schedule.hpp"
 
 namespace search {
@@ -15,6 +15,8 @@ class Picker : public Random {
     Picker(const Rules& rules, Schedule& schedule, std::uint64_t seed)
         : Random(seed), rules_(rules), schedule_(schedule) {
         add_order([](const Piece& piece) { return piece.duration; });
+        for (int kind = 0; kind < rules.kind_count(); ++kind)
+            if (rules.pieces[kind].due < NEVER) with_dues_.push_back(kind);
         if (rules.has_dues) add_order([](const Piece& piece) { return piece.due; });
         if (rules.has_releases) add_order([](const Piece& piece) { return piece.release; });
     }
@@ -41,6 +43,10 @@ class Picker : public Random {
         if (rules_.makespan_cost && rules_.furnace_count() > 1 && chance(0.1)) {
             const std::vector<Slot>& slots = schedule_.slots(schedule_.ends.last_furnace());
             if (Load* own = slots[below(slots.size())].load; !own->fixed) return own;
+        }
+        if (!with_dues_.empty() && chance(0.5)) {
+            Load* own = schedule_.holder(with_dues_[below(with_dues_.size())]);
+            if (own->furnace != NOWHERE && !own->fixed) return own;
         }
         return schedule_.new_loads()[below(schedule_.new_loads().size())];
     }
@@ -100,6 +106,7 @@ class Picker : public Random {
 
     const Rules& rules_;
     Schedule& schedule_;
+    std::vector<int> with_dues_;
     std::vector<Order> orders_;  // kinds by recipe, and then by something in which they can be alike
 
     static bool takes(const Load& other, const Load& load) { return other.recipe == load.recipe && !other.fixed; }

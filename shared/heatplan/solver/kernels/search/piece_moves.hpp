@@ -22,9 +22,8 @@ class PieceMoves {
         loose_.clear();
         bool wanted = !within({}, room) || pick_.chance(0.4);
         const std::size_t count = to->shares.size();
-        for (std::size_t seen = 0, at = pick_.below(count); wanted && seen < count;
-             ++seen, at = at + 1 < count ? at + 1 : 0) {
-            const Share& share = to->shares[at];
+        for (std::size_t at = pick_.below(count), end = at + count; wanted && at < end; ++at) {
+            const Share& share = to->shares[at < count ? at : at - count];
             if (share.kind == sent.kind || !rules_.allows(share.kind, from->furnace)) continue;
             const Size& own = rules_.pieces[share.kind].size;
             const Int most = most_that_fit(own, room_behind, share.pieces);
@@ -69,13 +68,13 @@ class PieceMoves {
         if (!rules_.admits(first.kind, place.furnace)) return false;
         Load &source = change_.rewrite(from), &target = change_.create(place.furnace, place.position);
         const Furnace& furnace = rules_.furnaces[place.furnace];
-        move(source, target,
-             {first.kind, pick_.some(most_that_fit(rules_.pieces[first.kind].size, furnace.room, first.pieces))});
+        const Int most = most_that_fit(rules_.pieces[first.kind].size, furnace.room, first.pieces);
+        move(source, target, {first.kind, pick_.some(most)});
         target.sum_up(rules_);
         const Int start = std::max(target.release, pick_.time_before(place));
         for (int donors = pick_.below(4), turn = 0; turn < donors; ++turn) {
             Load* donor = turn ? pick_.partner(from, first.kind) : from;
-            if (!donor) continue;
+            if (!donor || donor->shares.size() > MOST_POOLED) continue;
             loose_ = (change_.draft_of(donor) ? change_.draft_of(donor) : donor)->shares;
             for (const Share& share : loose_) {
                 const Piece& piece = rules_.pieces[share.kind];
@@ -88,39 +87,26 @@ class PieceMoves {
         return true;
     }
 
-    // Two loads pool their pieces. The first takes the longest or the most urgent that fit, and the second the rest.
+    // Two loads pool their pieces. The first takes the longest or the bulkiest that fit, and the second the rest.
     bool repack() {
         Load* first = pick_.load();
         Load* second = pick_.partner(first, pick_.share(*first).kind);
         if (!second || first->shares.size() + second->shares.size() > MOST_POOLED) return false;
-        const int way = pick_.below(rules_.has_dues ? 4 : 2);
-        if (way >= 2 && pick_.start_of(*second) < pick_.start_of(*first)) std::swap(first, second);
+        const bool by_bulk = pick_.chance(0.5);
         ranked_.clear();
-        Int start = NEVER;
-        const Int early = way >= 2 ? pick_.start_of(*first) : 0,
-                  late = way >= 2 ? pick_.start_of(*second) + second->length : 0;
-        if (way == 2) start = early;
-        if (way == 3)
-            start = std::max(pick_.time_before({first->furnace, first->position}),
-                             rules_.pieces[pick_.share(pick_.chance(0.5) ? *first : *second).kind].release);
         for (const Load* load : {first, second})
             for (const Share& share : load->shares) {
                 const Piece& piece = rules_.pieces[share.kind];
-                double key = piece.duration * (1 + 0.1 * pick_.fraction());
-                if (way == 1) key *= piece.size[0] * (0.5 + pick_.fraction());
-                if (way >= 2)
-                    key = (piece.lateness(late) - piece.lateness(start + first->length)) / piece.size[0] -
-                          1e-9 * piece.due;
-                if (!rules_.allows(share.kind, second->furnace)) key = HUGE_VAL;
-                ranked_.push_back({key, share});
+                const double luck = pick_.fraction(), scale = by_bulk ? piece.size[0] * (0.5 + luck) : 1 + 0.1 * luck;
+                ranked_.push_back(
+                    {rules_.allows(share.kind, second->furnace) ? scale * piece.duration : HUGE_VAL, share});
             }
         std::sort(ranked_.begin(), ranked_.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
         Load &filled = change_.rewrite(first), &rest = change_.rewrite(second);
-        filled.clear(), rest.clear(), filled.length = 0, filled.longest_allowed = NEVER;
+        filled.clear(), rest.clear();
         for (const auto& [key, share] : ranked_) {
             const Piece& piece = rules_.pieces[share.kind];
-            const bool joins =
-                piece.release <= start && filled.tolerates(piece) && rules_.allows(share.kind, first->furnace);
+            const bool joins = filled.tolerates(piece) && rules_.allows(share.kind, first->furnace);
             const Int pieces =
                 joins ? most_that_fit(piece.size, filled.room_left(furnace_of(*first)), share.pieces) : 0;
             if (pieces) filled.include(rules_, share.kind, pieces);
@@ -134,6 +120,7 @@ class PieceMoves {
 
   private:
     static constexpr std::size_t MOST_SPREAD = 12, MOST_POOLED = 64;
+    static constexpr int MISSES = 5;  // loads that turn a loose piece away, before the move is given up
 
     const Rules& rules_;
     Picker& pick_;
@@ -163,13 +150,11 @@ class PieceMoves {
     bool rehouse(Load* origin, int evictions) {
         Load* last = origin;
         for (int misses = 0; !loose_.empty();) {
-            if (misses > 5) return false;
+            if (misses > MISSES) return false;
             const Share share = loose_.back();
             const Piece& piece = rules_.pieces[share.kind];
-            Load* to = last != origin && evictions < 2 && pick_.chance(0.3) && change_.draft_of(origin)->shares.size()
-                           ? origin
-                           : pick_.partner(last, share.kind);
-            if (!to || !may_join(share.kind, *to) || (to == origin && change_.draft_of(origin)->shares.empty())) {
+            Load* to = last != origin && pick_.chance(0.3) ? origin : pick_.partner(last, share.kind);
+            if (!to || !may_join(share.kind, *to)) {
                 ++misses;
                 continue;
             }

@@ -1,30 +1,12 @@
-// Everything that the search knows of a problem. Times are ticks, and costs are in the objective's own unit.
+// Everything that the search knows of a problem.
 #pragma once
 
-#include <unordered_map>
-
-#include "../shop.hpp"
+#include "changeovers.hpp"
 
 namespace search {
 
 constexpr Int NEVER = Int{1} << 62;
 constexpr Int END_OF_TIME = Int{1} << 61;  // clocks stop here, past every horizon, so that no sum overflows
-constexpr int NO_RECIPE = 0;               // in a changeover rule: any other recipe
-
-// The arrays of search/tables.py.
-struct Tables {
-    const Shop* shop;
-    const Int* kinds;             // quantity, release, due
-    const double* kind_costs;     // of a piece: for being late, and for each tick of it
-    const Int* furnaces;          // class, opens, turnaround, recipe, number of stops, number of fixed loads
-    const double* furnace_costs;  // for each tick of a load
-    const Int* stops;             // start, end
-    const Int* fixed;             // start, end, recipe
-    const Int* changeovers;       // from, to, duration
-    const double* changeover_costs;
-    Int furnace_count, recipe_count, changeover_count, horizon;
-    double makespan_cost, least_makespan;
-};
 
 struct Piece : Kind {
     Int quantity, release, due;
@@ -46,51 +28,14 @@ struct Furnace {
     Int furnace_class, opens, turnaround;
     int recipe;
     double running_cost;
-    bool timed;               // whether the order of its loads matters
+    bool timed = true;        // whether the order of its loads matters
     std::vector<Stop> stops;  // by start; the last never comes
     std::vector<FixedLoad> fixed;
-};
 
-struct Changeover {
-    Int duration = 0;
-    double cost = 0;
-};
-
-class Changeovers {
-  public:
-    explicit Changeovers(const Tables& tables) : recipes_(tables.recipe_count) {
-        for (Int rule = 0; rule < tables.changeover_count; ++rule) {
-            const Int* row = tables.changeovers + 3 * rule;
-            rules_[row[0] * recipes_ + row[1]] = {row[2], tables.changeover_costs[rule]};
-        }
-        if (recipes_ > MOST_TABULATED) return;
-        for (int from = 0; from < recipes_; ++from)
-            for (int to = 0; to < recipes_; ++to) table_.push_back(look_up(from, to));
-    }
-
-    bool any() const { return !rules_.empty(); }
-
-    bool any_cost() const {
-        return std::any_of(rules_.begin(), rules_.end(), [](const auto& rule) { return rule.second.cost > 0; });
-    }
-
-    Changeover between(int from, int to) const {
-        return recipes_ <= MOST_TABULATED ? table_[from * recipes_ + to] : look_up(from, to);
-    }
-
-  private:
-    static constexpr Int MOST_TABULATED = 300;
-    Int recipes_;
-    std::unordered_map<Int, Changeover> rules_;
-    std::vector<Changeover> table_;
-
-    Changeover look_up(Int from, Int to) const {
-        if (from == NO_RECIPE || to == NO_RECIPE || !any()) return {};
-        for (const Int key : {from * recipes_ + to, from * recipes_, to, Int{0}}) {
-            if (const auto rule = rules_.find(key); rule != rules_.end()) return rule->second;
-            if (from == to) break;
-        }
-        return {};
+    // The first time from `end` on before which it can be `busy` for so long. Advances `stop` past those that are over.
+    Int past_stops(Int end, Int busy, int& stop) const {
+        for (; end > stops[stop].start; ++stop) end = std::max(end, stops[stop].end + busy);
+        return end;
     }
 };
 
@@ -101,6 +46,7 @@ struct Rules {
     Changeovers changeovers;
     Int horizon;
     double makespan_cost, least_makespan;
+    double certain_cost = 0;
     bool has_releases = false, has_dues = false;
 
     explicit Rules(const Tables& tables)
@@ -114,18 +60,20 @@ struct Rules {
             const double* costs = tables.kind_costs + 2 * kind;
             pieces.push_back({shop.kinds[kind], row[0], row[1], row[2], costs[0], costs[1]});
             has_releases |= row[1] > 0;
-            has_dues |= row[2] < NEVER;
         }
         const Int *stop = tables.stops, *fixed = tables.fixed;
         for (Int index = 0; index < tables.furnace_count; ++index) {
             const Int* row = tables.furnaces + 6 * index;
-            const bool timed = has_releases || has_dues || changeovers.any() || row[4] || row[5];
-            Furnace furnace{shop.room[row[0]], row[0], row[1], row[2], int(row[3]), tables.furnace_costs[index], timed};
+            Furnace furnace{shop.room[row[0]], row[0], row[1], row[2], int(row[3]), tables.furnace_costs[index]};
             for (Int left = row[4]; left--; stop += 2) furnace.stops.push_back({stop[0], stop[1]});
             for (Int left = row[5]; left--; fixed += 3) furnace.fixed.push_back({fixed[0], fixed[1], fixed[2]});
             furnace.stops.push_back({NEVER, NEVER});
             furnaces.push_back(std::move(furnace));
         }
+        settle_dues();
+        for (Furnace& furnace : furnaces)
+            furnace.timed =
+                has_releases || has_dues || changeovers.any() || furnace.stops.size() > 1 || !furnace.fixed.empty();
     }
 
     int kind_count() const { return static_cast<int>(pieces.size()); }
@@ -136,7 +84,36 @@ struct Rules {
         return within(pieces[kind].size, furnaces[furnace].room) && allows(kind, furnace);
     }
 
-    double cost_of_makespan(Int end) const { return makespan_cost * std::max(double(end), least_makespan); }
+    double objective(double cost_of_loads, Int end) const {
+        return certain_cost + cost_of_loads + makespan_cost * std::max(double(end), least_makespan);
+    }
+
+  private:
+    // A piece that is late whatever happens costs a constant for that, which would only distract the search.
+    void settle_dues() {
+        for (int kind = 0; kind < kind_count(); ++kind) {
+            Piece& piece = pieces[kind];
+            if (piece.due < NEVER && piece.late_cost && !can_be_on_time(kind)) {
+                certain_cost += piece.quantity * piece.late_cost, piece.late_cost = 0;
+                if (!piece.delay_cost) piece.due = NEVER;
+            }
+            has_dues |= piece.due < NEVER;
+        }
+    }
+
+    bool can_be_on_time(int kind) const {
+        const Piece& piece = pieces[kind];
+        if (piece.release + piece.duration > piece.due) return false;
+        for (int index = 0; index < furnace_count(); ++index) {
+            const Furnace& furnace = furnaces[index];
+            const Int busy = furnace.turnaround + piece.duration;
+            int stop = 0;
+            const Int end = std::max(furnace.opens + busy, piece.release + piece.duration);
+            if (end <= piece.due && admits(kind, index) && furnace.past_stops(end, busy, stop) <= piece.due)
+                return true;
+        }
+        return false;
+    }
 };
 
 }  // namespace search

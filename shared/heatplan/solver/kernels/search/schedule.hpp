@@ -47,7 +47,7 @@ class Schedule {
     const std::vector<Slot>& slots(int furnace) const { return slots_[furnace]; }
     int count(int furnace) const { return static_cast<int>(slots_[furnace].size()); }
     const std::vector<Load*>& new_loads() const { return new_loads_; }
-    Score score() const { return {total_.overrun, total_.cost + rules_.cost_of_makespan(ends.latest()), hours_}; }
+    Score score() const { return {total_.overrun, rules_.objective(total_.cost, ends.latest()), hours_}; }
 
     // A load that held this kind when it was last seen. It may have gone since.
     Load*& holder(int kind) { return holder_[kind]; }

@@ -9,7 +9,7 @@ namespace search {
 
 struct Score {
     Int overrun = NEVER;
-    double objective = 0;  // without what no choice can change
+    double objective = 0;  // without the fixed loads' own hours and lateness
     double hours = 0;
 
     bool costs_less(const Score& other) const {
@@ -33,11 +33,11 @@ inline Score score_of(const Rules& rules, const Sequences& sequences) {
         Moment moment = Moment::opening(furnace);
         for (const Load& load : sequences[index]) {
             charge += run(rules, furnace, load, moment);
-            makespan = std::max(makespan, moment.time);
             if (!load.fixed) hours += load.length, charge.cost += furnace.running_cost * load.length;
         }
+        if (!sequences[index].empty()) makespan = std::max(makespan, moment.time);
     }
-    return {charge.overrun, charge.cost + rules.cost_of_makespan(makespan), hours};
+    return {charge.overrun, rules.objective(charge.cost, makespan), hours};
 }
 
 // A schedule in little memory, quick to take.

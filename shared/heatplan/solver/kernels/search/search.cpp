@@ -1,9 +1,9 @@
 // What Python calls: timing a layout, a first schedule, and the local search.
 #include "annealer.hpp"
+#include "dispatch.hpp"
 #include "timing.hpp"
 
-using namespace search;
-
+namespace search {
 namespace {
 
 constexpr std::chrono::milliseconds TIME_FOR_CHOICE{150};  // after this, any valid first schedule will do
@@ -22,9 +22,8 @@ Sequences read_layout(const Rules& rules, const Int* stream, Int count) {
 Snapshot dispatch_best(const Rules& rules, Int most_loads, StopSignal stop) {
     const auto enough = std::chrono::steady_clock::now() + TIME_FOR_CHOICE;
     Snapshot best;
-    for (const Pressing pressing : {Pressing::EARLIEST_DUE, Pressing::LONGEST, Pressing::DEAREST_TO_DELAY,
-                                    Pressing::FEWEST_FURNACES, Pressing::EARLIEST_RELEASE}) {
-        const Sequences sequences = Dispatcher(rules, pressing).dispatch(most_loads);
+    for (const Ranking& ranking : rankings(rules)) {
+        const Sequences sequences = Dispatcher(rules, ranking).dispatch(most_loads);
         if (!sequences.empty() && score_of(rules, sequences).beats(best.score)) best = Snapshot(rules, sequences);
         if (!best.score.overrun && (std::chrono::steady_clock::now() > enough || stop.raised())) break;
     }
@@ -81,3 +80,5 @@ KERNEL Int anneal(Int handle, double seconds, double seconds_left, double* score
 }
 
 KERNEL Int best_layout(Int annealer) { return annealer_at(annealer).best().write(), 1; }
+
+}  // namespace search

@@ -97,7 +97,7 @@ inline void interleave_fixed(const Rules& rules, Sequences& sequences) {
             cost += way->charge.cost - (chosen[furnace] ? chosen[furnace]->charge.cost : 0);
             missing -= !chosen[furnace];
             chosen[furnace] = way;
-            if (!missing) best = std::min(best, {cost + rules.cost_of_makespan(entry->first), entry->first});
+            if (!missing) best = std::min(best, {rules.objective(cost, entry->first), entry->first});
         }
         return best.second;
     };

@@ -3,7 +3,9 @@
 
 #include "energy.hpp"
 #include "load_moves.hpp"
+#include "menu.hpp"
 #include "piece_moves.hpp"
+#include "redeal.hpp"
 
 namespace search {
 
@@ -13,70 +15,106 @@ class Walk {
         : schedule(rules),
           energy(rules, schedule),
           pick(rules, schedule, seed),
-          change_(rules, schedule.pool),
-          load_moves_(rules, schedule, pick, change_),
-          piece_moves_(rules, pick, change_) {
+          change(rules, schedule.pool),
+          rules_(rules),
+          loads_(rules, schedule, pick, change),
+          pieces_(rules, pick, change),
+          redeal_(rules, schedule, pick, change) {
         for (int at = 0; at < LUCKS; ++at) luck_[at] = -std::log((at + 0.5) / LUCKS);
     }
 
     Schedule schedule;
     Energy energy;
     Picker pick;
+    Change change;
     Snapshot best;
-    bool whole_loads_only = false;
+
+    struct Manner {
+        bool whole_loads_only;
+        double unevenness;  // see Energy
+        double greed;       // see Menu
+    };
+
+    // Goes back to the best schedule.
+    void restart(const Manner& manner) {
+        schedule.assign(best.sequences(rules_));
+        energy.calibrate(manner.unevenness);
+        std::vector<double> weights;
+        for (const Move& move : MOVES) {
+            const bool useful =
+                move.needs == WHOLE_LOADS || (!manner.whole_loads_only && (move.needs != DUES || rules_.has_dues));
+            weights.push_back(useful ? move.weight : 0);
+        }
+        menu_ = Menu(weights, manner.greed);
+    }
+
+    // Writes a random move into `change`. Returns which, or NOWHERE if it is not one that can be made.
+    int propose() {
+        change.reset();
+        const int move = menu_.draw(pick);
+        const bool drawn = MOVES[move].draw(*this) && change.complete();
+        menu_.record(move, MOVES[move].work + 8 * change.edits.size(), 0);
+        return drawn ? move : NOWHERE;
+    }
 
     void advance(int steps, double temperature) {
+        credit_ += steps;
         while (steps--) {
-            ++credit_;
-            if (propose()) {
-                const double limit = temperature * luck_[pick.below(LUCKS)];
-                if (energy.added_by(change_, limit) <= limit) schedule.apply(change_), keep_if_best();
-            }
-            change_.reset();
+            const int move = propose();
+            if (move == NOWHERE) continue;
+            const double limit = temperature * luck_[pick.below(LUCKS)];
+            const double added = energy.added_by(change, limit);
+            menu_.record(move, energy.take_work(), std::max(-added, 0.0));
+            if (added <= limit) schedule.apply(change), keep_if_best();
         }
+        change.reset();
         keep_if_best();
+        energy.steer();
     }
 
-    // What some moves that go uphill would add, in rising order.
-    std::vector<double> sample_rises(int steps) {
-        std::vector<double> rises;
-        while (steps--) {
-            if (propose()) rises.push_back(energy.added_by(change_, HUGE_VAL));
-            change_.reset();
-        }
-        std::sort(rises.begin(), rises.end());
-        return rises;
-    }
-
-    // Copies are paid for in steps, so that a large schedule that improves at every step is not copied at each.
-    void keep_if_best(bool at_any_cost = false) {
-        if ((credit_ < 0 && !at_any_cost) || !schedule.score().beats(best.score)) return;
-        schedule.save(best);
-        credit_ -= best.size() / 2;
-    }
+    // Makes sure that `best` is up to date.
+    void settle() { schedule.recount(), credit_ = std::max<Int>(credit_, 0), keep_if_best(); }
 
   private:
+    const Rules& rules_;
+    LoadMoves loads_;
+    PieceMoves pieces_;
+    Redeal redeal_;
+
+    enum Needs { WHOLE_LOADS, PIECES, DUES };
+
+    struct Move {
+        Needs needs;
+        double weight, work;  // work is in the time that it takes to run one load
+        bool (*draw)(Walk&);
+    };
+
+    static inline const Move MOVES[] = {
+        {WHOLE_LOADS, 15, 10, [](Walk& walk) { return walk.loads_.relocate(); }},
+        {WHOLE_LOADS, 15, 10, [](Walk& walk) { return walk.loads_.swap(); }},
+        {WHOLE_LOADS, 1, 10, [](Walk& walk) { return walk.loads_.swap_tails(); }},
+        {PIECES, 40, 20, [](Walk& walk) { return walk.pieces_.exchange(); }},
+        {PIECES, 8, 50, [](Walk& walk) { return walk.pieces_.chain(); }},
+        {PIECES, 4, 70, [](Walk& walk) { return walk.pieces_.dissolve(); }},
+        {PIECES, 6, 30, [](Walk& walk) { return walk.pieces_.split(); }},
+        {PIECES, 8, 50, [](Walk& walk) { return walk.pieces_.repack(); }},
+        {DUES, 3, 200, [](Walk& walk) { return walk.redeal_.retime(); }},
+        {DUES, 5, 250, [](Walk& walk) { return walk.redeal_.relocate(); }},
+        {DUES, 5, 400, [](Walk& walk) { return walk.redeal_.swap(); }},
+        {DUES, 2, 250, [](Walk& walk) { return walk.redeal_.open(); }},
+        {DUES, 2, 250, [](Walk& walk) { return walk.redeal_.close(); }},
+    };
     static constexpr int LUCKS = 4096;
 
-    Change change_;
-    LoadMoves load_moves_;
-    PieceMoves piece_moves_;
+    Menu menu_;
     std::array<double, LUCKS> luck_;  // exponentially distributed
     Int credit_ = 0;
 
-    bool propose() { return draw() && change_.complete(); }
-
-    bool draw() {
-        const double loads = 15 + 15 + 1;
-        double drawn = pick.fraction() * (whole_loads_only ? loads : loads + 40 + 8 + 4 + 6 + 8);
-        if ((drawn -= 15) < 0) return load_moves_.relocate();
-        if ((drawn -= 15) < 0) return load_moves_.swap();
-        if ((drawn -= 1) < 0) return load_moves_.swap_tails();
-        if ((drawn -= 40) < 0) return piece_moves_.exchange();
-        if ((drawn -= 8) < 0) return piece_moves_.chain();
-        if ((drawn -= 4) < 0) return piece_moves_.dissolve();
-        if ((drawn -= 6) < 0) return piece_moves_.split();
-        return piece_moves_.repack();
+    // Copies are paid for in steps, so that a large schedule that improves at every step is not copied at each.
+    void keep_if_best() {
+        if (credit_ < 0 || !schedule.score().beats(best.score)) return;
+        schedule.save(best);
+        credit_ -= best.size() / 2;
     }
 };
 
