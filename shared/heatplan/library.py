@@ -4,12 +4,14 @@ Importing any part of heatplan imports this module, so the solver and the schema
 must never load the one, and a solver's own process has no need of the other.
 """
 
+import logging
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from heatplan import verifier
+from heatplan.errors import Fault, InvalidInputError
 from heatplan.limits import Limits
 from heatplan.problem import Problem
 from heatplan.request import Options, Request
@@ -45,13 +47,29 @@ def verify(problem: Problem | Request | Mapping[str, Any], schedule: Schedule | 
     return verifier.verify(request.problem, load_draft(document, limits, request.problem.start))
 
 
-def read_request(path: str | PathLike[str]) -> Request:
-    """Read a JSON request from a file. Raises InvalidInputError with all of its faults."""
-    from heatplan.formats.files import read_document
-    from heatplan.formats.request import load_request
+def read_request(
+    path: str | PathLike[str],
+    *more: str | PathLike[str],
+    overrides: Mapping[str, Any] | None = None,
+    on_note: Callable[[str], None] | None = None,
+) -> Request:
+    """Read a request from JSON, a workbook, or tables. Raises InvalidInputError with all of its faults.
 
-    limits = Limits.from_env()
-    return load_request(read_document(Path(path), limits), limits)
+    `overrides` holds fields of a request, such as `start`, and `reading`, which settles what tables leave open.
+    `on_note` gets each remark on what was ignored or assumed. Without it, they are logged as warnings.
+    """
+    from heatplan.formats.files import InputFile, read_bytes, read_files
+
+    limits, files = Limits.from_env(), []
+    for each in map(Path, (path, *more)):
+        try:
+            files.append(InputFile(str(each), read_bytes(each, limits)))
+        except InvalidInputError as error:
+            raise InvalidInputError(Fault("", f"{each}: {fault.detail}") for fault in error.faults) from error
+    request, notes = read_files(files, limits, overrides)
+    for note in notes:
+        (on_note or logging.getLogger("heatplan").warning)(note)
+    return request
 
 
 def to_json(schedule: Schedule) -> str:

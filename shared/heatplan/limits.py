@@ -51,6 +51,11 @@ class Limits:
             raise InvalidInputError(faults)
         return cls(**values)
 
+    @classmethod
+    def widest(cls) -> Self:
+        """For reading back a request that was accepted, perhaps under limits that have since been lowered."""
+        return cls(**{field.name: _LARGEST_SETTING for field in fields(cls)})
+
     def describe(self, name: str) -> str:
         """Name a limit in a message, as in "the limit of 500 (HEATPLAN_MAX_FURNACES)"."""
         return f"the limit of {getattr(self, name):,} ({_variable(name)})"

@@ -9,7 +9,7 @@ def key(database):
     return Plants(database).add("North")[0]
 
 
-def test_only_health_metrics_and_openapi_are_documented_as_keyless_and_the_rest_refuse(make_api):
+def test_only_routes_without_jobs_are_documented_as_keyless_and_the_rest_refuse(make_api):
     api = make_api(needs_key=True)
     paths, keyless = api.get("/openapi.json").json["paths"], set()
     for path, operations in paths.items():
@@ -20,7 +20,7 @@ def test_only_health_metrics_and_openapi_are_documented_as_keyless_and_the_rest_
             else:
                 assert response.status_code == 200
                 keyless.add(path)
-    assert keyless == {"/healthz", "/readyz", "/metrics", "/openapi.json"}
+    assert keyless == {"/healthz", "/readyz", "/metrics", "/openapi.json", "/v1/template.xlsx"}
     routes = {rule.rule.replace("<job_id>", "{id}") for rule in api.application.url_map.iter_rules()}
     assert {route for route in routes if route.startswith("/v1")} <= paths.keys()
 

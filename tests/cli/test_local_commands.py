@@ -114,7 +114,7 @@ def test_bad_input_exits_2_with_each_fault_in_its_file_or_flag(save):
     [
         (["no-such-file.json"], {}, "no-such-file.json: cannot be read"),
         ([EXAMPLES], {}, "cannot be read"),
-        ([__file__], {}, "broken JSON at line 1"),
+        ([__file__], {}, "no row of headings was found"),
         ([SMALL, SMALL], {}, "one JSON request"),
         ([SMALL], {"HEATPLAN_MAX_BODY_BYTES": "10"}, "limit of 10 (HEATPLAN_MAX_BODY_BYTES)"),
         ([SMALL], {"HEATPLAN_MAX_PIECES": "lots"}, "HEATPLAN_MAX_PIECES must be"),

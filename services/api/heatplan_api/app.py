@@ -2,7 +2,7 @@
 
 from flask import Flask
 
-from heatplan_api import health, jobs, metrics, openapi, replans, schedules, submissions, verify, web
+from heatplan_api import health, jobs, metrics, openapi, replans, schedules, submissions, template, verify, web
 from heatplan_api.auth import admit
 from heatplan_api.context import Service
 from heatplan_api.errors import handle_errors
@@ -11,7 +11,7 @@ from heatplan_api.errors import handle_errors
 def create_app(service: Service) -> Flask:
     app = Flask(__name__, static_folder=None)
     app.extensions["heatplan"] = service
-    for resource in (submissions, replans, jobs, schedules, verify, health, metrics, openapi, web):
+    for resource in (submissions, replans, jobs, schedules, template, verify, health, metrics, openapi, web):
         app.register_blueprint(resource.routes)
     app.extensions["openapi"] = openapi.describe_api(app)
     app.before_request(admit)

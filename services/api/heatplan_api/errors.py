@@ -11,6 +11,7 @@ from werkzeug.exceptions import HTTPException
 
 from heatplan.errors import InvalidInputError
 from heatplan.formats.json_text import BrokenJsonError
+from heatplan.formats.tables.faults import TableError
 from heatplan.jobs.database import StoreFullError, StoreUnavailableError
 from heatplan.jobs.records import NewerFormatError
 from heatplan.jobs.store import QueueFullError, UnknownJobError
@@ -27,6 +28,29 @@ class FaultSchema(Schema):
         required=True, metadata={"description": "A JSON pointer into the body, or /NAME for a query parameter."}
     )
     detail = fields.String(required=True)
+    file = fields.String(metadata={"description": "This and the rest place a fault of an uploaded table."})
+    sheet = fields.String()
+    row = fields.Integer(metadata={"description": "As the spreadsheet numbers it."})
+    column = fields.String(metadata={"description": "Its heading."})
+    value = fields.String(metadata={"description": "What the cell holds."})
+
+    def get_attribute(self, obj: Any, attr: str, default: Any) -> Any:
+        return default if (value := getattr(obj, attr, None)) is None else value
+
+
+class TableRowSchema(Schema):
+    row = fields.Integer(required=True)
+    cells = fields.List(fields.String(), required=True)
+
+
+class TableSchema(Schema):
+    role = fields.String(required=True, metadata={"description": "Such as `products` or `furnaces`."})
+    file = fields.String(required=True)
+    sheet = fields.String(required=True, allow_none=True)
+    headings = fields.List(fields.String(), required=True)
+    rows = fields.List(
+        fields.Nested(TableRowSchema), required=True, metadata={"description": "The first and the faulty."}
+    )
 
 
 class ErrorSchema(Schema):
@@ -35,6 +59,8 @@ class ErrorSchema(Schema):
     status = fields.Integer(required=True)
     detail = fields.String(required=True)
     errors = fields.List(fields.Nested(FaultSchema), metadata={"description": "With 422: every fault found."})
+    tables = fields.List(fields.Nested(TableSchema), metadata={"description": "With uploaded tables: what was read."})
+    notes = fields.List(fields.String(), metadata={"description": "With uploaded tables: what was ignored or assumed."})
 
 
 def handle_errors(app: Flask) -> None:
@@ -49,7 +75,10 @@ def handle_errors(app: Flask) -> None:
 
 def _invalid(error: InvalidInputError) -> Response:
     first, *others = error.faults
-    return _problem(422, f"{first} (and {len(others)} more)" if others else str(first), {"errors": error.faults})
+    more: dict[str, Any] = {"errors": error.faults}
+    if isinstance(error, TableError):
+        more |= {"tables": error.tables, "notes": error.notes}
+    return _problem(422, f"{first} (and {len(others)} more)" if others else str(first), more)
 
 
 def _unavailable(error: StoreUnavailableError) -> Response:

@@ -42,6 +42,8 @@ class _Operation:
     headers: Mapping[int, tuple[str, ...]]
     uses_store: bool
     queues_job: bool
+    form: type[Schema] | None
+    downloads: tuple[str, ...]
 
 
 _operations: dict[object, _Operation] = {}
@@ -55,14 +57,17 @@ def documented(
     headers: Mapping[int, tuple[str, ...]] | None = None,
     uses_store: bool = True,
     queues_job: bool = False,
+    form: type[Schema] | None = None,
+    downloads: tuple[str, ...] = (),
 ) -> Callable[[_View], _View]:
     """Describe a route. Its docstring is the summary, and the errors that follow from its inputs are added.
 
+    `form` is a multipart body that it also takes, and `downloads` the media types of files that it may send.
     A route without this, such as a web page, is left out of the document.
     """
 
     def register(view: _View) -> _View:
-        _operations[view] = _Operation(answers, body, query, headers or {}, uses_store, queues_job)
+        _operations[view] = _Operation(answers, body, query, headers or {}, uses_store, queues_job, form, downloads)
         return view
 
     return register
@@ -114,6 +119,9 @@ def _describe(view: Callable[..., Any], *, takes_id: bool, takes_key: bool) -> d
         description["requestBody"] = {"required": True, "content": {"application/json": {"schema": operation.body}}}
         answers[400] = ("The body is not JSON.", ErrorSchema)
         answers[413] = ("The body is too large.", ErrorSchema)
+    if operation.form:
+        description["requestBody"]["content"]["multipart/form-data"] = {"schema": operation.form}
+        answers[400] = ("The JSON or the form is broken.", ErrorSchema)
     if operation.query or operation.body:
         answers[422] = ("The input is invalid. `errors` locates every fault.", ErrorSchema)
     if operation.uses_store or takes_key:
@@ -121,6 +129,9 @@ def _describe(view: Callable[..., Any], *, takes_id: bool, takes_key: bool) -> d
     description["responses"] = {
         status: _response(*answers[status], headers.get(status, ())) for status in sorted(answers)
     }
+    for media_type in operation.downloads:
+        content = description["responses"][200].setdefault("content", {})
+        content[media_type] = {"schema": {"type": "string", "format": "binary"}}
     return description
 
 

@@ -13,7 +13,7 @@ from heatplan.formats.schema import StrictSchema, about
 from heatplan.jobs.documents import JobSchema
 from heatplan.jobs.job import Idempotency, Job
 from heatplan_api.auth import calling_plant, visible_jobs
-from heatplan_api.bodies import read_request
+from heatplan_api.bodies import UploadSchema, read_request
 from heatplan_api.context import answer, read_query, service
 from heatplan_api.jobs import answer_job
 from heatplan_api.openapi import documented
@@ -40,11 +40,12 @@ class DryRunSchema(Schema):
 @documented(
     {202: ("The job is stored and queued.", JobSchema), 200: ("With `dry_run`: the request is valid.", DryRunSchema)},
     body=RequestSchema,
+    form=UploadSchema,
     query=CreateQuerySchema,
     queues_job=True,
 )
 def create_job() -> Response:
-    """Post a request to be solved."""
+    """Post a request to be solved, as JSON or as uploaded tables."""
     dry_run = read_query(CreateQuerySchema()).get("dry_run")
     posted, notes = read_request()
     posted = replace(posted, plant=calling_plant() or posted.plant)

@@ -8,10 +8,13 @@ from typing import Any, TypeVar
 
 import click
 
+from heatplan.cli.text import printable
 from heatplan.errors import Fault, InvalidInputError
 from heatplan.formats.fields import Choice, Whole
-from heatplan.formats.files import read_document
-from heatplan.formats.request import OptionsSchema, load_request, with_options
+from heatplan.formats.files import InputFile, read_bytes, read_files
+from heatplan.formats.json_text import parse_json
+from heatplan.formats.request import OptionsSchema, objective_from_text
+from heatplan.formats.tables.faults import TableError, TableFault
 from heatplan.limits import Limits
 from heatplan.request import Request
 
@@ -20,7 +23,32 @@ _Command = TypeVar("_Command", bound=Callable[..., Any])
 # Whether a file can be read is found out by reading it.
 INPUT_FILE = click.Path(path_type=Path, allow_dash=True, readable=False)
 
-request_files = click.argument("files", metavar="FILE...", nargs=-1, required=True, type=INPUT_FILE)
+# Each flag's metavar and help. Those of the second kind are a request's `reading`.
+_FIELD_FLAGS = {
+    "name": ("TEXT", "What the plan is called."),
+    "start": ("DATE", "When hour 0 is. Tables with dates need it."),
+    "now": ("TIME", "No setup of a new load begins earlier: hours, or a date."),
+    "horizon": ("TIME", "Every load ends by then: hours, or a date."),
+    "objective": ("TERM=WEIGHT,...", "What to minimise, such as tardiness=20,makespan=1."),
+}
+_READING_FLAGS = {
+    "time_zone": ("ZONE", "Of the tables' dates, such as Asia/Seoul."),
+    "decimal": ("[point|comma]", "The tables' decimal mark, which says what 1,250 is."),
+    "date_order": ("[dmy|mdy|ymd]", "Says what 03/04/2027 is."),
+    "encoding": ("NAME", "Of text files that are not in Unicode, such as cp1250."),
+    "columns": ("[TABLE.]FIELD=HEADING", "Names a field's column, by heading or letter. May be repeated."),
+    "sheets": ("TABLE=NAME", "Names a table's sheet. May be repeated."),
+}
+_REPEATED = {"columns": "--column", "sheets": "--sheet"}
+
+
+def request_files(command: _Command) -> _Command:
+    """Give a command FILE..., and flags for what tables cannot say. It takes them as `files` and `**flags`."""
+    for name, (metavar, description) in reversed((_FIELD_FLAGS | _READING_FLAGS).items()):
+        command = click.option(_flag(name), name, multiple=name in _REPEATED, metavar=metavar, help=description)(
+            command
+        )
+    return click.argument("files", metavar="FILE...", nargs=-1, required=True, type=INPUT_FILE)(command)
 
 
 def option_flags(command: _Command, *, without: Sequence[str] = ()) -> _Command:
@@ -46,36 +74,47 @@ def option_flags(command: _Command, *, without: Sequence[str] = ()) -> _Command:
     return command
 
 
-def read_request(files: Sequence[Path | str], flags: Mapping[str, Any]) -> Request:
-    """Read the request in the files, with any flags in place of its options. A file named - is standard input."""
-    if len(files) != 1:
-        raise click.UsageError(f"Give one JSON request, not {len(files)} files.")
-    path = Path(files[0])
-    limits = Limits.from_env()
-    overrides = overrides_from(flags)
-    with naming_faults(path, overrides):
-        return load_request(with_options(read_file(path, limits), overrides), limits)
+def read_request(paths: Sequence[Path | str], flags: Mapping[str, Any]) -> Request:
+    """Read the request in the files, with any flags in place of its fields. A file named - is standard input.
+
+    Notes on how tables were read go to standard error.
+    """
+    limits, files = Limits.from_env(), []
+    for path in map(Path, paths):
+        with naming_faults(path):
+            files.append(InputFile(_name(path), _read_bytes(path, limits)))
+    flags = overrides_from(flags)
+    documents = [Path(path) for path, file in zip(paths, files, strict=True) if file.is_json]
+    with naming_faults(documents[-1] if documents else Path(paths[0]), flags):
+        try:
+            request, notes = read_files(files, limits, _as_fields(flags))
+        except TableError as error:
+            _print_notes(error.notes)
+            raise
+    _print_notes(notes)
+    return request
 
 
 def read_file(path: Path, limits: Limits | None = None) -> Any:
-    return read_document(sys.stdin.buffer if str(path) == "-" else path, limits)
+    return parse_json(_read_bytes(path, limits))
 
 
 @contextmanager
 def naming_faults(path: Path, overrides: Mapping[str, Any] | None = None) -> Iterator[None]:
-    """Place each fault in the file or the flag that it came from."""
-    name = "standard input" if str(path) == "-" else str(path)
+    """Place each fault in the file or the flag that it came from. A table's fault names its own place."""
 
-    def place(fault: Fault) -> str:
+    def placed(fault: Fault) -> Fault:
         match fault.pointer.split("/"):
-            case ["", "options", option, *_] if overrides and option in overrides:
-                return _flag(option)
-        return f"{name}: {fault.pointer}" if fault.pointer else name
+            case _ if isinstance(fault, TableFault):
+                return fault
+            case ["", "options" | "reading", flag, *_] | ["", flag, *_] if flag in (overrides or ()):
+                return Fault(_flag(flag), fault.detail)
+        return Fault(f"{_name(path)}: {fault.pointer}" if fault.pointer else _name(path), fault.detail)
 
     try:
         yield
     except InvalidInputError as error:
-        raise InvalidInputError(Fault(place(fault), fault.detail) for fault in error.faults) from error
+        raise InvalidInputError(map(placed, error.faults)) from error
 
 
 def overrides_from(flags: Mapping[str, Any]) -> dict[str, Any]:
@@ -85,5 +124,40 @@ def overrides_from(flags: Mapping[str, Any]) -> dict[str, Any]:
     return overrides
 
 
-def _flag(option: str) -> str:
-    return "--" + option.replace("_", "-")
+def _as_fields(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """Where in a request each flag belongs."""
+    fields = {name: value for name, value in flags.items() if name in _FIELD_FLAGS}
+    if "objective" in fields:
+        fields["objective"] = objective_from_text(fields["objective"])
+    reading = {name: value for name, value in flags.items() if name in _READING_FLAGS}
+    reading["sheets"], reading["columns"] = _pairs("sheets", flags), {}
+    for target, heading in _pairs("columns", flags).items():
+        table, _, field = target.rpartition(".")
+        table = table or ("furnaces" if field == "capacity" else "products")
+        reading["columns"].setdefault(table, {})[field] = heading
+    options = {name: value for name, value in flags.items() if name not in _FIELD_FLAGS | _READING_FLAGS}
+    return {**fields, "reading": {name: value for name, value in reading.items() if value}, "options": options}
+
+
+def _pairs(name: str, flags: Mapping[str, Any]) -> dict[str, str]:
+    pairs = [text.partition("=") for text in flags.get(name, ())]
+    if not all(equals for _, equals, _ in pairs):
+        raise click.BadParameter(f"write it as {_READING_FLAGS[name][0]}", param_hint=_flag(name))
+    return {left.strip(): right.strip() for left, _, right in pairs}
+
+
+def _print_notes(notes: Sequence[str]) -> None:
+    for note in notes:
+        click.echo(f"Note: {printable(note)}", err=True)
+
+
+def _read_bytes(path: Path, limits: Limits | None) -> bytes:
+    return read_bytes(sys.stdin.buffer if str(path) == "-" else path, limits)
+
+
+def _name(path: Path) -> str:
+    return "standard input" if str(path) == "-" else str(path)
+
+
+def _flag(name: str) -> str:
+    return _REPEATED.get(name, "--" + name.replace("_", "-"))

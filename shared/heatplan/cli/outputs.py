@@ -1,9 +1,9 @@
-"""Where a schedule goes: the terminal, standard output as JSON, or a file."""
+"""Where a schedule goes: the terminal, standard output as JSON, or a file of any of the plan's formats."""
 
 import os
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ import click
 from heatplan.cli.display import print_schedule, print_summary
 from heatplan.errors import HeatplanError
 from heatplan.formats.json_text import dump_json
+from heatplan.formats.plans import PLAN_FORMATS
 from heatplan.formats.request import dump_request
 from heatplan.formats.schedule import dump_schedule
 from heatplan.request import Request
@@ -24,7 +25,7 @@ def _as_json(schedule: Schedule) -> bytes:
     return f"{dump_json(dump_schedule(schedule), pretty=True)}\n".encode()
 
 
-_WRITERS = {".json": _as_json}
+_SUFFIXES = [f".{name}" for name in ("json", *PLAN_FORMATS)]
 
 
 def output_flags(command: _Command) -> _Command:
@@ -34,15 +35,21 @@ def output_flags(command: _Command) -> _Command:
         "-o",
         type=click.Path(path_type=Path, dir_okay=False, writable=True, readable=False),
         callback=_check_output,
-        help=f"Write the schedule to this file ({', '.join(_WRITERS)}), and print only its summary.",
+        help=f"Write the schedule to this file ({', '.join(_SUFFIXES)}), and print only its summary.",
     )(command)
     return click.option("--json", "as_json", is_flag=True, help="Print the schedule alone, as JSON.")(command)
 
 
-def write_schedule(schedule: Schedule, as_json: bool, output: Path | None) -> None:
+def refuse_overwriting(inputs: Iterable[Path], output: Path | None) -> None:
+    if output and output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
+        raise click.BadParameter("the plan would replace a file that it is made from", param_hint="--output")
+
+
+def write_schedule(request: Request, schedule: Schedule, as_json: bool, output: Path | None) -> None:
     if output:
+        plan = PLAN_FORMATS.get(output.suffix.lower()[1:])
         try:
-            _replace(output, _WRITERS[output.suffix.lower()](schedule))
+            _replace(output, plan.write(request, schedule) if plan else _as_json(schedule))
         except OSError as error:
             click.echo(_as_json(schedule), nl=False)  # it may have taken hours to find
             reason = error.strerror or error
@@ -56,8 +63,12 @@ def write_schedule(schedule: Schedule, as_json: bool, output: Path | None) -> No
 
 
 def write_request(request: Request, path: Path) -> None:
+    write_file(path, f"{dump_json(dump_request(request), pretty=True)}\n".encode())
+
+
+def write_file(path: Path, content: bytes) -> None:
     try:
-        _replace(path, f"{dump_json(dump_request(request), pretty=True)}\n".encode())
+        _replace(path, content)
     except OSError as error:
         raise HeatplanError(f"cannot write {path}: {error.strerror or error}") from error
 
@@ -66,8 +77,8 @@ def _check_output(context: click.Context, parameter: click.Parameter, path: Path
     """Find out before solving, not after, that the file cannot be written."""
     if path is None:
         return None
-    if path.suffix.lower() not in _WRITERS:
-        raise click.BadParameter(f"the file's name must end in {' or '.join(_WRITERS)}")
+    if path.suffix.lower() not in _SUFFIXES:
+        raise click.BadParameter(f"the file's name must end in {' or '.join(_SUFFIXES)}")
     try:
         tempfile.TemporaryFile(dir=path.resolve().parent).close()
     except OSError as error:

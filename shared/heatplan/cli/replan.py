@@ -51,6 +51,6 @@ def command(
         merged = replanned_request(with_options(read_file(changes, limits), overrides), parent, earlier, limits)
     with stopping_on_interrupt() as stop:
         result = solve_with_progress(merged.problem, merged.options, stop, start_from=earlier)
-        write_schedule(result, as_json, output)
+        write_schedule(merged, result, as_json, output)
         if save_request:  # only now, as it may replace the request that the old schedule belongs to
             write_request(merged, save_request)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from heatplan.cli.inputs import option_flags, read_request, request_files
-from heatplan.cli.outputs import output_flags, write_schedule
+from heatplan.cli.outputs import output_flags, refuse_overwriting, write_schedule
 from heatplan.cli.solving import solve_with_progress, stopping_on_interrupt
 
 
@@ -17,10 +17,12 @@ from heatplan.cli.solving import solve_with_progress, stopping_on_interrupt
 def command(files: tuple[Path, ...], as_json: bool, output: Path | None, **flags: Any) -> None:
     """Solve a request here, with no service.
 
-    FILE is a JSON request, or - for standard input. Flags override its options.
+    FILE... is a JSON request, a workbook, or a products table and a furnaces table; - is standard input.
+    Flags override what they say.
     Ctrl-C stops the search and keeps the best schedule.
     """
+    refuse_overwriting(files, output)
     request = read_request(files, flags)
     with stopping_on_interrupt() as stop:
         schedule = solve_with_progress(request.problem, request.options, stop)
-        write_schedule(schedule, as_json, output)
+        write_schedule(request, schedule, as_json, output)

@@ -7,7 +7,7 @@ import click
 
 from heatplan.cli.display import progress_display
 from heatplan.cli.inputs import option_flags, read_request, request_files
-from heatplan.cli.outputs import output_flags, write_schedule
+from heatplan.cli.outputs import output_flags, refuse_overwriting, write_schedule
 from heatplan.cli.text import printable
 from heatplan.client import Client, JobError
 from heatplan.errors import HeatplanError
@@ -30,6 +30,7 @@ def command(
 
     The key is read from HEATPLAN_API_KEY. Ctrl-C cancels the job and prints its best schedule so far.
     """
+    refuse_overwriting(files, output)
     client, request = Client(url), read_request(files, flags)
     Client(url, retry_seconds=_FIRST_CONTACT_SECONDS).ping()
     job = client.submit(request, idempotency_key=idempotency_key)
@@ -46,7 +47,7 @@ def command(
             job = client.wait(client.cancel(job["id"])["id"], on_poll=on_poll)
 
     if job["progress"]["objective"] is not None:
-        write_schedule(client.schedule(job["id"]), as_json, output)
+        write_schedule(request, client.schedule(job["id"]), as_json, output)
     elif job["state"] == "cancelled":
         raise HeatplanError("The job was cancelled before it had a schedule.")
     if job["error"]:

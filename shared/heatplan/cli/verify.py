@@ -1,12 +1,13 @@
 """heatplan verify"""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
 from heatplan.cli.display import term_rows
 from heatplan.cli.exits import FAILED
-from heatplan.cli.inputs import INPUT_FILE, naming_faults, read_file, read_request
+from heatplan.cli.inputs import INPUT_FILE, naming_faults, read_file, read_request, request_files
 from heatplan.cli.text import figure, print_lines, table
 from heatplan.formats.json_text import dump_json
 from heatplan.formats.schedule import dump_verdict, load_draft
@@ -14,16 +15,17 @@ from heatplan.verifier import verify
 
 
 @click.command("verify")
-@click.argument("request", type=INPUT_FILE)
+@request_files
 @click.argument("schedule", type=INPUT_FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print {valid, violations, terms} as JSON.")
-def command(request: Path, schedule: Path, as_json: bool) -> None:
+def command(files: tuple[Path, ...], schedule: Path, as_json: bool, **flags: Any) -> None:
     """List every rule that a schedule breaks.
 
-    SCHEDULE may be one that a person made or edited: it needs only each furnace's id, and each load's start, end
-    and items. Any other figure that it states is checked too.
+    FILE... is the request, as `solve` takes it.
+    SCHEDULE is JSON, and may be one that a person made or edited: it needs only each furnace's id, and each load's
+    start, end and items. Any other figure that it states is checked too.
     """
-    problem = read_request([request], {}).problem
+    problem = read_request(files, flags).problem
     with naming_faults(schedule):
         # No limit on its size: `solve` can write more than a body may hold.
         draft = load_draft(read_file(schedule), start=problem.start)

@@ -1,5 +1,6 @@
 """The request as a document."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import fields, replace
 from datetime import datetime
@@ -184,6 +185,31 @@ def with_options(document: Any, overrides: Mapping[str, Any]) -> Any:
     if "group_size" in overrides:
         overrides = {"groups": None, **overrides}  # or else the request's own groups would win over the override
     return {**document, "options": {**(document.get("options") or {}), **overrides}}
+
+
+def overlaid(document: Any, overrides: Mapping[str, Any]) -> Any:
+    """Override fields of a request that is yet to be read. `options` and `reading` are merged, and null is absent."""
+    if not isinstance(document, Mapping):
+        return document
+    merged = dict(document)
+    for name, value in overrides.items():
+        if name == "options" and isinstance(value, Mapping):
+            merged = dict(with_options(merged, {key: each for key, each in value.items() if each is not None}))
+        elif name == "reading" and isinstance(value, Mapping) and isinstance(merged.get(name), Mapping):
+            merged[name] = {**merged[name], **{key: each for key, each in value.items() if each is not None}}
+        elif value is not None:
+            merged[name] = value
+    return merged
+
+
+def objective_from_text(text: str) -> dict[str, Any]:
+    """From "tardiness" or "tardiness=20, makespan=1". The terms and weights are left for `load_request` to judge."""
+    weights: dict[str, Any] = {}
+    for part in re.split(r"[;\n]|,(?!\d)", text):
+        term, *weight = re.split("[=:]", part, maxsplit=1)
+        if term.strip():
+            weights["_".join(term.lower().split())] = weight[0].strip() if weight else 1
+    return weights
 
 
 def _options(values: dict[str, Any], limits: Limits) -> Options:

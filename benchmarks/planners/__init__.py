@@ -1,0 +1,1 @@
+"""How long a planner waits: for tables to be read, and for a plan to be written and drawn."""
