@@ -13,6 +13,7 @@ const ROUTES = [
   [/^$/, showStart],
   [/^jobs$/, showJobs],
   [/^jobs\/([\w-]+)$/, showJob],
+  [/^jobs\/([\w-]+)\/again$/, showStart],
   [/^jobs\/([\w-]+)\/replan$/, showReplan],
   [/^jobs\/([\w-]+)\/sheets$/, showSheets],
   [/^compare\/([\w-]+)\/([\w-]+)\/([\w-]+)$/, showComparison],

@@ -1,12 +1,13 @@
 // A schedule joined with its request: what the charts, tables and sheets draw from.
 
+import { colouring } from "./charts/palette.js";
 import { clockOf } from "./clock.js";
 import { sum } from "./words.js";
 
 export function makePlan(request, schedule) {
-  const products = request.products
-    .filter((product) => product.quantity > 0)
-    .map((product, index) => ({ ...product, index, outputs: [] }));
+  const ordered = request.products.filter((product) => product.quantity > 0);
+  const { looks, lookOf } = colouring(ordered);
+  const products = ordered.map((product) => ({ ...product, look: lookOf(product), outputs: [] }));
   const productsById = new Map(products.map((product) => [product.id, product]));
   const loadsById = new Map(schedule.furnaces.map((furnace) => [furnace.id, furnace.loads]));
 
@@ -30,7 +31,7 @@ export function makePlan(request, schedule) {
     product.latePieces = sum(product.outputs, (output) => (output.hoursLate ? output.quantity : 0));
   }
   const loads = furnaces.flatMap((furnace) => furnace.loads);
-  return { request, schedule, products, furnaces, loads, clock: clockOf(request.start) };
+  return { request, schedule, products, furnaces, loads, looks, clock: clockOf(request.start) };
 }
 
 /** Whether the objective is the makespan itself, and so in hours. */

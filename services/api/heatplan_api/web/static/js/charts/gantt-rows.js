@@ -1,15 +1,16 @@
-// Draws the Gantt chart: a row for each furnace, and in it a box for each load, filled as high as the furnace is.
+// Draws the Gantt chart: a row for each furnace, and in it a box for each load, coloured as high as it is full.
 
 import { when } from "../clock.js";
 import { html } from "../dom.js";
 import { exact, fullName, percent, sum } from "../words.js";
-import { lookOf } from "./palette.js";
 import { timeTicks } from "./ticks.js";
 
 const TICK_PIXELS = 84;
 const MOST_LAYERS = 6;
 // The least width of a load, in pixels, that has room for each.
-const ROOM = { layers: 4, name: 20, quantities: 46 };
+const ROOM = { layers: 4, label: 20 };
+const LETTER_PIXELS = 7.4;
+const MOST_ROOMY_ROWS = 12;
 
 /** Returns the elements, and the box of each load. `pixels` is the width of the time axis. */
 export function drawRows(plan, pixels) {
@@ -17,12 +18,13 @@ export function drawRows(plan, pixels) {
   const share = (hours) => `${(100 * hours) / span}%`;
   const between = (start, end) => ({ left: share(Math.max(start, 0)), right: share(span - Math.min(end, span)) });
   const ticks = timeTicks(span, Math.max(2, pixels / TICK_PIXELS), plan.clock);
+  const isCompact = plan.furnaces.length > MOST_ROOMY_ROWS;
   const boxes = new Map();
 
   function drawLoad(load) {
     const width = ((load.end - load.start) / span) * pixels;
     const attributes = { style: between(load.start, load.end), tabindex: -1, role: "img", "aria-label": spoken(load, plan) };
-    const box = html("div.load", attributes, width >= ROOM.layers && layers(load), width >= ROOM.name && label(load, width));
+    const box = html("div.load", attributes, width >= ROOM.layers && layers(load), width >= ROOM.label && label(load, width, isCompact));
     box.classList.toggle("late", load.isLate);
     box.classList.toggle("fixed", Boolean(load.fixed));
     box.classList.toggle("thin", width < ROOM.layers);
@@ -39,16 +41,17 @@ export function drawRows(plan, pixels) {
   }
 
   const at = (hour) => ({ style: { left: share(hour) } });
+  const firstDay = plan.clock && !(ticks[0]?.isDay && ticks[0].hour === 0) && plan.clock.day(0);
   const labels = ticks
     .filter(({ hour }) => (1 - hour / span) * pixels > 40)
     .map((tick) => html(tick.isDay ? "b" : "span", at(tick.hour), tick.label));
   const elements = [
-    html("div.row.axis", { "aria-hidden": "true" }, html("div.row-name"), html("div.track", labels)),
+    html("div.row.axis", { "aria-hidden": "true" }, html("div.row-name", firstDay), html("div.track", labels)),
     html("div.rules", ticks.map(({ hour }) => html("i", at(hour)))),
     plan.furnaces.map(drawRow),
     plan.request.now > 0 && html("div.rules", html("i.now", at(plan.request.now))),
   ];
-  return { elements, boxes };
+  return { elements, boxes, isCompact };
 }
 
 export function stopsOf(furnace, span) {
@@ -63,15 +66,19 @@ function layers(load) {
   const items = heaviestFirst(load);
   const rest = items.splice(MOST_LAYERS);
   return [
-    items.map((item) => layer(item.weight, lookOf(item.product))),
-    rest.length > 0 && layer(sum(rest, (item) => item.weight), "others"),
+    items.map((item) => layer(item.weight, item.product.look)),
+    rest.length > 0 && layer(sum(rest, (item) => item.weight), "uncoloured"),
   ];
 }
 
-function label(load, width) {
-  const line = ({ product, quantity }) => html("span", width >= ROOM.quantities ? `${quantity}×${product.id}` : product.id);
-  const [first, second, ...rest] = heaviestFirst(load);
-  return html("div.label", rest.length ? html("span", `+${rest.length + 1}`) : second && line(second), line(first));
+/** Names the heaviest items, in the fullest wording that fits. */
+function label(load, width, isOneLine) {
+  const fitting = (...texts) => texts.find((text) => text.length * LETTER_PIXELS + 4 <= width) ?? texts.at(-1);
+  const line = ({ product: { id }, quantity }, more = "") => html("span", fitting(`${quantity}×${id}${more}`, id + more, id));
+  const [first, ...others] = heaviestFirst(load);
+  if (isOneLine || !others.length) return html("div.label", line(first, others.length ? ` +${others.length}` : ""));
+  const rest = others.length > 1 ? html("span", fitting(`+${others.length} more`, `+${others.length}`)) : line(others[0]);
+  return html("div.label", rest, line(first));
 }
 
 function spoken(load, { clock }) {

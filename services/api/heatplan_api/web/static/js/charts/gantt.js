@@ -4,12 +4,11 @@ import { fill, html, refresh } from "../dom.js";
 import { loadDetails } from "../parts/load-details.js";
 import { count, fullName } from "../words.js";
 import { drawRows, stopsOf } from "./gantt-rows.js";
-import { DISTINCT_LOOKS, lookOf, swatch } from "./palette.js";
+import { swatch } from "./palette.js";
 
-const MOST_ROOMY_ROWS = 12;
 const MOST_ZOOM = 256;
 const NAME_PIXELS = 104; // as --name-width
-const HINT = "Each box is a load, filled as high as the furnace is. Point at one, tap it, or use the arrow keys.";
+const HINT = "Each box is a load, coloured as high as it fills the furnace. Point at one, tap it, or use the arrow keys.";
 
 export class Gantt {
   #plan;
@@ -22,7 +21,7 @@ export class Gantt {
   #frame = html("div.gantt-frame", { role: "group", "aria-label": "Gantt chart" }, this.#sheet);
   #details = html("div.load-details");
   #legend = html("div.legend");
-  #found = html("span.quiet", { role: "status" });
+  #found = html("span.quiet");
   #search = html("input", { type: "search", placeholder: "Find a product", "aria-label": "Find a product", oninput: () => this.#highlight() });
 
   constructor(signal) {
@@ -52,10 +51,11 @@ export class Gantt {
     if (!this.#plan) return;
     const hadFocus = this.#sheet.contains(document.activeElement);
     this.#drawnWidth = this.#frame.offsetWidth;
-    const { elements, boxes } = drawRows(this.#plan, this.#drawnWidth * this.#zoom - NAME_PIXELS);
+    const { elements, boxes, isCompact } = drawRows(this.#plan, this.#drawnWidth * this.#zoom - NAME_PIXELS);
     this.#boxes = boxes;
     this.#loads = new Map([...boxes].map(([load, box]) => [box, load]));
-    this.#sheet.classList.toggle("compact", this.#plan.furnaces.length > MOST_ROOMY_ROWS);
+    this.#sheet.classList.toggle("compact", isCompact);
+    this.#frame.classList.toggle("zoomed", this.#zoom > 1);
     this.#sheet.style.width = `${100 * this.#zoom}%`;
     fill(this.#sheet, elements);
     boxes.get(this.#plan.loads[0]).tabIndex = 0;
@@ -65,7 +65,7 @@ export class Gantt {
   }
 
   #drawLegend() {
-    const { products, furnaces, loads, request, schedule } = this.#plan;
+    const { looks, furnaces, loads, request, schedule } = this.#plan;
     const marks = [
       loads.some((load) => load.setup > 0) && ["setup", "Setup"],
       furnaces.some((furnace) => stopsOf(furnace, schedule.makespan).length) && ["downtime", "Down"],
@@ -73,14 +73,14 @@ export class Gantt {
       loads.some((load) => load.fixed) && ["fixed", "Started or fixed"],
       request.now > 0 && ["now", "Now"],
     ].filter(Boolean);
-    const toggle = (product) => {
-      this.#search.value = this.#search.value === product.id ? "" : product.id;
+    const toggle = (name) => {
+      this.#search.value = this.#search.value === name ? "" : name;
       this.#highlight();
     };
-    const chip = (product) =>
-      html("button", { type: "button", title: fullName(product), onclick: () => toggle(product) }, swatch(lookOf(product)), html("span", product.id));
+    const chip = ([name, look]) =>
+      html("button", { type: "button", title: `Find ${name}`, onclick: () => toggle(name) }, swatch(look), html("span", name));
     refresh(this.#legend, marks, () => [
-      products.length <= DISTINCT_LOOKS ? products.map(chip) : html("span", `Colours repeat among ${count(products.length, "product")}.`),
+      looks.size ? [...looks].map(chip) : html("span", "Too many products to colour. Find one to see its loads."),
       html("span.marks", marks.map(([look, meaning]) => html("span", swatch(look), meaning))),
     ]);
   }
@@ -88,7 +88,7 @@ export class Gantt {
   #highlight() {
     const text = this.#search.value.trim().toLowerCase();
     const { products } = this.#plan;
-    const named = products.filter((product) => product.id.toLowerCase() === text);
+    const named = products.filter((product) => [product.id, product.recipe].some((name) => name?.toLowerCase() === text));
     const wanted = new Set(named.length ? named : products.filter((each) => fullName(each).toLowerCase().includes(text)));
     let found = 0;
     for (const [load, box] of this.#boxes) {
@@ -96,7 +96,7 @@ export class Gantt {
       box.classList.toggle("dimmed", !holdsIt);
       found += holdsIt;
     }
-    this.#found.textContent = text && `In ${count(found, "load")}`;
+    this.#found.textContent = text ? `In ${count(found, "load")}` : `${count(found, "load")} in ${count(this.#plan.furnaces.length, "furnace")}`;
   }
 
   #zoomBy(factor) {

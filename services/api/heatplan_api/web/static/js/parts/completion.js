@@ -1,6 +1,6 @@
 // When each product is out.
 
-import { lookOf, swatch } from "../charts/palette.js";
+import { swatch } from "../charts/palette.js";
 import { when } from "../clock.js";
 import { html, table } from "../dom.js";
 import { figure, fullName } from "../words.js";
@@ -12,9 +12,9 @@ export function completionTable({ products, clock }) {
   const last = (product) => product.outputs.at(-1);
   const due = (product) => "due" in product && [when(clock, product.due), lateMark(last(product).hoursLate)];
   const columns = [
-    { title: "Product", cell: (product) => [swatch(lookOf(product)), fullName(product)] },
+    { title: "Product", cell: (product) => [swatch(product.look), fullName(product)] },
     { title: "Pieces", numeric: true, cell: (product) => figure(product.quantity) },
-    { title: "All out", numeric: true, cell: (product) => when(clock, last(product).hour) },
+    { title: "All out", cell: (product) => when(clock, last(product).hour) },
     products.some((product) => "due" in product) && { title: "Due", cell: due },
   ].filter(Boolean);
   const latestFirst = [...products].sort((one, other) => last(other).hoursLate - last(one).hoursLate);

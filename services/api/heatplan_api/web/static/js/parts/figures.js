@@ -27,7 +27,7 @@ function makespanTile({ schedule: { makespan }, clock }) {
 export function scoreTile({ request, schedule }) {
   if (isAboutMakespan(request)) return null;
   const weighed = Object.keys(TERMS).filter((term) => request.objective[term]);
-  return tile("Score", figure(schedule.objective), `Lower is better. Weighs ${weighed.map((term) => TERMS[term]).join(", ")}.`);
+  return tile("Score, lower is better", figure(schedule.objective), `Weighs ${weighed.map((term) => TERMS[term]).join(", ")}.`);
 }
 
 export function lateTile({ products }) {

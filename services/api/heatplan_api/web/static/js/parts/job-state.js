@@ -33,4 +33,4 @@ export function stateSentence({ job, request, plan }) {
 }
 
 export const failureNotice = ({ error }) =>
-  error && notice("bad", html("b", FAILURES[error.code] ?? "Something went wrong in the service."), html("p", error.message));
+  error && notice("bad", html("b", FAILURES[error.code] ?? "Something went wrong in the service."), html("p.sentence", error.message));

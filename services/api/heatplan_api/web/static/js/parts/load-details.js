@@ -1,6 +1,6 @@
 // One load in words.
 
-import { lookOf, swatch } from "../charts/palette.js";
+import { swatch } from "../charts/palette.js";
 import { when } from "../clock.js";
 import { html } from "../dom.js";
 import { exact, figure, fullName, hours, percent } from "../words.js";
@@ -15,7 +15,7 @@ export function loadDetails(load, clock) {
     load.fixed && "started or fixed",
   ];
   const item = ({ product, quantity, hoursLate }) =>
-    html("li", swatch(lookOf(product)), `${figure(quantity)} × ${fullName(product)}`, lateMark(hoursLate));
+    html("li", swatch(product.look), `${figure(quantity)} × ${fullName(product)}`, lateMark(hoursLate));
   return [
     html("p", html("b", `${fullName(load.furnace)}, load ${load.number}: `), facts.filter(Boolean).join(" · ")),
     html("ul", load.items.map(item)),

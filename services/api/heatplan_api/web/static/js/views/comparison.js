@@ -68,8 +68,8 @@ function result(plan, { span, shortest, steadiest }) {
   return [
     html(
       "dl.tiles",
-      tile("Makespan", hours(plan.schedule.makespan), behind ? `${hours(behind)} longer than the shortest.` : "The shortest here.", !behind && "good"),
-      tile("Evenness", percent(steadiness), isSteadiest ? "The steadiest flow here." : "A less steady flow.", isSteadiest && "good"),
+      tile("Makespan", hours(plan.schedule.makespan), behind ? `${hours(behind)} longer.` : "The shortest.", !behind && "good"),
+      tile("Evenness", percent(steadiness), isSteadiest ? "The steadiest." : "Less steady.", isSteadiest && "good"),
       lateTile(plan),
       scoreTile(plan),
     ),

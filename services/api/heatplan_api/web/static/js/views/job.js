@@ -1,6 +1,6 @@
 // One job, live: its figures, its plan, and what can be done with it.
 
-import { cancelJob, deleteJob, downloadSchedule, getProgress } from "../api.js";
+import { cancelJob, createJob, deleteJob, downloadSchedule, getProgress } from "../api.js";
 import { Gantt } from "../charts/gantt.js";
 import { progressChart } from "../charts/progress.js";
 import { action, card, fill, heading, html, refresh } from "../dom.js";
@@ -24,7 +24,7 @@ export function showJob(root, signal, id) {
   const footer = html("div.toolbar.view-end");
   const waiting = html("p.empty");
   const gantt = new Gantt(signal);
-  const charts = html("div.view", { hidden: true }, gantt.element, html("div.pair", card("Search", search), card("Products", completion)));
+  const charts = html("div.view", { hidden: true }, gantt.element, html("div.pair", card("Progress of the search", search), card("When each product is out", completion)));
   const top = html("div.view-top", html("div", title, html("p.state", badge, sentence)), actions);
   fill(root, top, errors, failure, summary, waiting, charts, footer);
 
@@ -39,8 +39,8 @@ export function showJob(root, signal, id) {
     refresh(badge, job.state, () => stateBadge(job));
     sentence.textContent = stateSentence(latest);
     refresh(failure, job.error, () => failureNotice(job));
-    refresh(actions, [isFinished(job), hasLoads], () => mainActions(job, hasLoads, errors));
-    refresh(footer, id, () => otherActions(job, request, errors));
+    refresh(actions, [isFinished(job), hasLoads], () => mainActions(job, request, hasLoads, errors));
+    refresh(footer, hasLoads, () => otherActions(job, request, hasLoads, errors));
     fill(waiting, plan ? !hasLoads && "Nothing is ordered, so there are no loads." : !isFinished(job) && "The first plan will appear here.");
     if (hasLoads) {
       const { objective, stop_reason: ending } = plan.schedule;
@@ -55,15 +55,18 @@ export function showJob(root, signal, id) {
   });
 }
 
-function mainActions(job, hasLoads, errors) {
+function mainActions(job, request, hasLoads, errors) {
   const stop = action("button.primary", hasLoads ? "Stop and keep the best" : "Stop", errors, () => cancelJob(job.id));
   const download = ([format, label]) => {
     const button = action("button", label, errors, () => downloadSchedule(job.id, format, [...jobName(job)].slice(0, 60).join("")));
     button.ariaLabel = `Download ${label}`;
     return button;
   };
+  const ranOutOfTime = "horizon" in request && ["infeasible", "no_schedule_found"].includes(job.error?.code);
+  const dropHorizon = async () => (location.hash = `#/jobs/${(await createJob({ ...request, horizon: null })).id}`);
   return [
     !isFinished(job) && stop,
+    ranOutOfTime && action("button.primary", "Plan without the horizon", errors, dropHorizon),
     hasLoads && [
       html("a.button", { href: `#/jobs/${job.id}/sheets`, class: isFinished(job) && "primary" }, "Load sheets"),
       html("a.button", { href: `#/jobs/${job.id}/replan` }, "Replan"),
@@ -72,7 +75,7 @@ function mainActions(job, hasLoads, errors) {
   ];
 }
 
-function otherActions(job, request, errors) {
+function otherActions(job, request, hasLoads, errors) {
   const comparison = comparisonOf(job.id);
   const compare = async () => (location.hash = await startComparison(request));
   const remove = async () => {
@@ -81,7 +84,9 @@ function otherActions(job, request, errors) {
     location.hash = "#/jobs";
   };
   return [
-    comparison ? html("a.button", { href: comparison }, "See the comparison") : action("button", "Compare strategies", errors, compare),
+    comparison && html("a.button", { href: comparison }, "See the comparison"),
+    !comparison && hasLoads && action("button", "Compare strategies", errors, compare),
+    html("a.button", { href: `#/jobs/${job.id}/again` }, "Start over with other settings"),
     job.parent && html("a.button", { href: `#/jobs/${job.parent}` }, "See the plan before"),
     action("button.plain.danger", "Delete this job", errors, remove),
   ];

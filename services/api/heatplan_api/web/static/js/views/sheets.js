@@ -7,7 +7,7 @@ import { select } from "../parts/settings.js";
 import { isFinished, jobReader } from "../polling.js";
 import { count, exact, figure, fullName, hours, jobName, moment, percent } from "../words.js";
 
-const HEADINGS = ["Load", "In", "Out", "Pieces", "Weight", "Actual in / out", "Done"];
+const HEADINGS = ["Load", "In", "Out", "Lasts", "Pieces", "Weight", "Actual in / out", "Done"];
 
 export async function showSheets(root, signal, id) {
   const { job, plan } = await jobReader(id)();
@@ -55,9 +55,7 @@ function loadRow(load, clock) {
   const time = (hour) => (clock ? [html("b", clock.time(hour)), html("small", clock.day(hour))] : html("b", hours(hour)));
   const item = ({ product, quantity, hoursLate }) => html("div", html("b", `${figure(quantity)} × `), fullName(product), lateMark(hoursLate));
   const remarks = [
-    hours(load.end - load.start),
-    load.recipe && `recipe ${load.recipe}`,
-    load.setup && `set up from ${when(clock, load.start - load.setup)}`,
+    load.setup && `Set up from ${when(clock, load.start - load.setup)}`,
     load.fixed && "started or fixed",
   ];
   return html(
@@ -65,6 +63,7 @@ function loadRow(load, clock) {
     html("th", { scope: "row" }, load.number),
     html("td.time", time(load.start)),
     html("td.time", time(load.end)),
+    html("td.time", hours(load.end - load.start), load.recipe && html("small", load.recipe)),
     html("td.pieces", load.items.map(item), html("small", remarks.filter(Boolean).join(" · "))),
     html("td.time", exact(load.weight), html("small", `${percent(load.fill)} full`)),
     html("td.blank"),

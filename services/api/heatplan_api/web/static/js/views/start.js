@@ -1,6 +1,6 @@
-// Starts a job from files or an example, after showing what was read.
+// Starts a job from files, an example or an earlier job's request, after showing what was read.
 
-import { checkRequest, createJob, downloadTemplate, getExample } from "../api.js";
+import { checkRequest, createJob, downloadTemplate, getExample, getRequest } from "../api.js";
 import { clockOf, localTimestamp } from "../clock.js";
 import { action, card, fill, heading, html } from "../dom.js";
 import { dropZone } from "../parts/drop-zone.js";
@@ -13,8 +13,9 @@ import { startComparison } from "../strategies.js";
 const RECENT_JOBS = 5;
 
 const isJson = (file) => /\.json$/i.test(file.name);
+const asFile = (request, name) => new File([JSON.stringify(request)], `${name}.json`);
 
-export function showStart(root, signal) {
+export async function showStart(root, signal, earlierId) {
   let files = [];
   let isComplete = false; // whether the files make a request
   let readings = 0;
@@ -23,7 +24,7 @@ export function showStart(root, signal) {
   const outcome = html("div.view");
   const recent = html("div");
   const startInput = html("input", { type: "datetime-local", max: "9999-12-31T23:59" });
-  const startField = field("Plan starts", startInput, "(for dates; else it counts in hours)");
+  const startField = field("Plan starts", startInput, "(optional: gives dates in place of hours)");
   const sources = html("div.sources", { hidden: true }, chips, startField);
   const givenStart = () => (startInput.value && !startInput.disabled ? { start: localTimestamp(startInput.value) } : {});
   startInput.addEventListener("change", () => read());
@@ -67,7 +68,7 @@ export function showStart(root, signal) {
     }
     isComplete = true;
     const { request, notes } = answer;
-    if (request.start && request.start !== givenStart().start) {
+    if (request.start && Date.parse(request.start) !== Date.parse(givenStart().start)) {
       Object.assign(startInput, { disabled: true, value: clockOf(request.start).toInput(0) }); // the file's own
     }
     const name = request.name ?? files[0].name.replace(/\.\w+$/, "");
@@ -76,11 +77,11 @@ export function showStart(root, signal) {
   }
 
   const example = (label, file, name) =>
-    action("button", label, errors, async () => take([new File([JSON.stringify(await getExample(file))], `${name}.json`)]));
+    action("button", label, errors, async () => take([asFile(await getExample(file), name)]));
   fill(
     root,
     html("div", heading("New plan"), html("p.quiet", "Give it your orders and furnaces. It fills the furnaces, and proves how good the plan is.")),
-    dropZone(signal, take),
+    dropZone(signal, take, errors),
     html(
       "div.toolbar",
       html("span.quiet", "No file at hand?"),
@@ -93,7 +94,8 @@ export function showStart(root, signal) {
     outcome,
     html("div.recent", card("Recent jobs", recent)),
   );
-  return followJobs(recent, signal, { limit: RECENT_JOBS }, (more) => more && html("p", html("a", { href: "#/jobs" }, "See all jobs")));
+  if (earlierId) await take([asFile(await getRequest(earlierId), `Job ${earlierId.slice(0, 6)}`)]);
+  await followJobs(recent, signal, { limit: RECENT_JOBS }, (more) => more && html("p", html("a", { href: "#/jobs" }, "See all jobs")));
 }
 
 function launcher(request) {
