@@ -12,7 +12,7 @@ from heatplan.solver.counts.incumbent import Incumbent
 from heatplan.solver.counts.master import Master
 from heatplan.solver.lanes import Stage
 
-_FIRST_SECONDS = 4.0
+_FIRST_SECONDS = 15.0
 _FIRST_SECONDS_UNPROMPTED = 0.25
 
 

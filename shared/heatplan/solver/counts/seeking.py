@@ -11,7 +11,8 @@ from heatplan.solver.lanes import Stage, efforts
 
 _NODES = 10_000
 _FINE_GRAINED = 1000  # values between the bound and the best
-_UNDECIDED_COUNTS = 2  # for each unit of effort, before a tree is given up
+# Tight counts that a search cannot fill mostly cannot be filled, so it pays to try many where that is cheap.
+_UNDECIDED_KINDS = 200  # counts × kinds for each unit of effort, before a tree is given up
 
 
 def seek_counts(master: Master, best: Incumbent, rng: random.Random) -> Stage:
@@ -56,10 +57,12 @@ class _Seeker:
             return best.run.done() or not self._lowest_open() <= value < best.value
 
         undecided = excluded = 0
-        while undecided + excluded / 10 < effort * _UNDECIDED_COUNTS and not is_settled():
+        most_undecided = effort * (1 + _UNDECIDED_KINDS // len(best.instance.products))
+        while undecided + excluded < most_undecided and not is_settled():
             if (found := tree.next(is_settled)) is None:
                 break
-            finding = examiner.examine(master.cells.counts(found), goal, effort, exactly=not undecided and effort > 1)
+            thorough = effort > 1 and not undecided
+            finding = examiner.examine(master.cells.counts(found), goal, effort if thorough else 1, exactly=thorough)
             if isinstance(finding, Row):
                 tree.learn(finding)
             elif isinstance(finding, Scheduled):
