@@ -2,25 +2,22 @@
 
 import functools
 import random
-import time
 from collections import deque
-from collections.abc import Callable
 from decimal import Decimal
 
 from heatplan.solver.instance import Instance, Layout
 from heatplan.solver.kernels.library import ShouldStop
+from heatplan.solver.kernels.shop import UNLIMITED
 from heatplan.solver.lanes import Stage, take_turns
-from heatplan.solver.ordered.floors import Floors, floors_of
+from heatplan.solver.ordered.floors import floors_of
 from heatplan.solver.ordered.incumbent import Incumbent
-from heatplan.solver.ordered.order_free import OrderFree, solve_order_free
+from heatplan.solver.ordered.order_free import OrderFree, relax_order
 from heatplan.solver.ordered.proving import prove
 from heatplan.solver.ordered.tariff import Tariff
 from heatplan.solver.run import Run
 from heatplan.solver.search import first_layout, polish_stage, search_stage, time_layout
 
 _MOST_LANES = 8
-_PATTERN_LP_SHARE = 0.1  # of the time left
-_MOST_RELAXED_LOADS = 5000  # with more, checking the relaxation's schedules would take too long
 
 
 def optimise(run: Run, instance: Instance) -> None:
@@ -29,10 +26,8 @@ def optimise(run: Run, instance: Instance) -> None:
     if first is not None and run.offer(instance.plan(first, time_layout(instance, first))):
         layout = first
     best = Incumbent(Tariff(instance), run, layout)
-    floors = floors_of(best.tariff)
-    best.raise_bound(floors.value(best.tariff))
     lanes = min(run.threads, _MOST_LANES)
-    run.side_by_side(*(functools.partial(_run_lane, lane, lanes, best, floors) for lane in range(lanes)))
+    run.side_by_side(*(functools.partial(_run_lane, lane, lanes, best) for lane in range(lanes)))
 
 
 def bound_quickly(instance: Instance, should_stop: ShouldStop) -> Decimal:
@@ -43,25 +38,17 @@ def bound_quickly(instance: Instance, should_stop: ShouldStop) -> Decimal:
     return tariff.objective(value)
 
 
-def _run_lane(lane: int, lanes: int, best: Incumbent, floors: Floors) -> None:
+def _run_lane(lane: int, lanes: int, best: Incumbent) -> None:
     instance, run = best.instance, best.run
     rng = random.Random(run.seed * _MOST_LANES + lane)
     shares: dict[Stage, float] = {search_stage(instance, run, rng, current=lambda: best.layout, offer=best.offer): 1}
     if lane == lanes - 1:
-        share = 0.25 if lanes == 1 else lanes / 2
-        shares[prove(best, floors)] = share
+        share = 0.25 if lanes == 1 else lanes / 3
         if OrderFree.applies(best.tariff):
             seeds: deque[Layout] = deque(maxlen=1)
-            shares[_relax(best, floors, seeds.append)] = share
-            shares[polish_stage(instance, run, rng, seeds=lambda: seeds.pop() if seeds else None, offer=best.offer)] = 1
+            shares[relax_order(best, seeds.append)] = share
+            polish = polish_stage(instance, run, rng, seeds=lambda: seeds.pop() if seeds else None, offer=best.offer)
+            # The relaxation's loads know nothing of due dates.
+            shares[polish] = 0.2 if min(best.tariff.dues) < UNLIMITED else 1
+        shares[prove(best)] = share
     take_turns(shares, run.done)
-
-
-def _relax(best: Incumbent, floors: Floors, sow: Callable[[Layout], object]) -> Stage:
-    run, relaxation = best.run, OrderFree(best.tariff, floors)
-    deadline = time.monotonic() + run.seconds_left() * _PATTERN_LP_SHARE
-    best.raise_bound(relaxation.bound_quickly(lambda: run.done() or time.monotonic() >= deadline))
-    yield True
-    loads = sum(best.tariff.quantity) if best.layout is None else sum(map(len, best.layout))
-    if loads <= _MOST_RELAXED_LOADS:
-        yield from solve_order_free(relaxation, best, sow)

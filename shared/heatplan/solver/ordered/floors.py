@@ -125,11 +125,11 @@ class _Fluid:
             return 0
         dues = np.where(costs > 0, np.maximum(ends, self._dues), UNLIMITED)
         last = min(self._time_for(self._work[costs > 0].sum()), UNLIMITED / 2)
-        moments = np.unique(np.linspace(min(dues.min(), last), last, _MOMENTS_TRIED).astype(np.int64))
+        moments = np.linspace(min(dues.min(), last), last, _MOMENTS_TRIED)
         left = np.fromiter(self._left_over(costs, dues, moments[:-1], moments[1:]), float)
         return math.ceil(float((left * np.diff(moments)).sum()) * (1 - _SAFETY))
 
-    def _left_over(self, costs: Floats, dues: Ints, due_by: Ints, done_by: Ints) -> Iterator[float]:
+    def _left_over(self, costs: Floats, dues: Ints, due_by: Ints | Floats, done_by: Ints | Floats) -> Iterator[float]:
         """For each pair of times, the least cost of the pieces due by the first that are not done by the second."""
         order = np.flatnonzero((costs > 0) & (self._work > 0))
         order = order[np.argsort(costs[order] / self._work[order])]
@@ -138,7 +138,7 @@ class _Fluid:
             cost, work = (np.append(0, np.cumsum(each[dues <= due])) for each in (costs, works))
             yield float(np.interp(work[-1] - self._supplied(done) * (1 + _SAFETY), work, cost))
 
-    def _supplied(self, time: int) -> float:
+    def _supplied(self, time: float) -> float:
         return float(np.interp(time, self._times, self._supply))
 
     def _time_for(self, work: float) -> float:

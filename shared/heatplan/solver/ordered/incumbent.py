@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from heatplan.errors import SolveError
 from heatplan.solver.instance import Layout
+from heatplan.solver.ordered.floors import floors_of
 from heatplan.solver.ordered.tariff import Tariff
 from heatplan.solver.run import Run
 from heatplan.solver.search import time_layout
@@ -17,7 +18,9 @@ class Incumbent:
         """`layout` is that of the run's plan."""
         self.instance, self.tariff, self.run = tariff.instance, tariff, run
         self.layout = layout
+        self.floors = floors_of(tariff)
         self._lock = threading.Lock()
+        self.raise_bound(self.floors.value(tariff))
 
     @property
     def value(self) -> int:
@@ -30,6 +33,7 @@ class Incumbent:
         return self.tariff.value_of(self.run.bound)
 
     def offer(self, layout: Layout, starts: Sequence[Sequence[int]] | None = None) -> None:
+        """Without `starts`, a layout that passes the horizon is dropped."""
         if starts := starts or time_layout(self.instance, layout):
             with self._lock:
                 if self.run.offer(self.instance.plan(layout, starts)):

@@ -1,8 +1,9 @@
 """Whatever a furnace can do is a path through a network over time and recipes. kernels/paths.cpp searches it.
 
 Time is cut into *steps* and always rounded down, so every schedule has its paths, and they cost no more than it does.
-A node says that a furnace is free at some step, set up for some recipe, or that it is ready for a load of some recipe.
-An arc waits, sets up, passes a promise or runs a load. Past the last step, only the ticks left limit the loads.
+A node says that a furnace is free at some step, set up for some recipe, or that it has changed over for a load of
+one. An arc waits, changes over, passes a promise, or runs a load with its turnaround. Past the last step, only the
+ticks left limit the loads.
 """
 
 import ctypes
@@ -18,11 +19,12 @@ from heatplan.solver.ordered.calendars import NO_RECIPE, Calendar, Phase, first_
 from heatplan.solver.ordered.tariff import Tariff
 from heatplan.solver.patterns.cells import Cells, leaders
 
-_MOST_ARCS = 1_500_000
+MOST_ARCS = 1_500_000
 _MOST_MEMBERS = 3_000_000  # pairs of a kind and a cell
 _MOST_BLOCKS = 30_000  # pairs of a window and a cell
 _MOST_RECIPES = 24  # with more, changeovers are set aside
-_FINEST, _FEW_ARCS = 100, 50_000  # steps in the shortest load: more are worth having only while arcs are few
+_FINEST, _FEW_ARCS = 100, 200_000  # steps in the shortest load: more are worth having only while arcs are few
+_STEPS_TRIED = 32
 _SOURCE, _NO_SLOT = 0, -1
 
 
@@ -64,22 +66,33 @@ class _Level(NamedTuple):
     first_slot: int
 
 
-def span_for(tariff: Tariff, shortest: int, detailed: int, latest: int) -> Span | None:
-    """With the finest steps that are affordable, or None if a load would be shorter than one."""
-    instance, detailed = tariff.instance, min(latest, max(detailed, shortest))
-    levels, states = len(np.unique(leaders(instance))), _states(tariff)
+def span_for(tariff: Tariff, shortest: int, detailed: int, latest: int, arcs_wanted: int) -> Span | None:
+    """One that gives about so many arcs, or None if even the coarsest network would be too large."""
+    instance, calendars, states = tariff.instance, tariff.calendars, _states(tariff)
+    levels, briefest = len(np.unique(leaders(instance))), min(instance.durations)
     plain = len({ticks for ticks, recipe in zip(instance.durations, tariff.recipes, strict=True) if not recipe})
-    windows = sum(len(each.phases) + first_ending_from(each.windows, detailed) for each in tariff.calendars)
+    arcs_in_step = (levels + states * (states + 2 + plain)) * len(calendars)
+    opens = min(each.phases[0].begins for each in calendars)
+    detailed = min(detailed, latest)
+    if not (tariff.rate or any(tariff.delay_costs)) and (detailed - opens) * arcs_in_step > _FEW_ARCS:
+        # Once all are released and overdue, it no longer matters when a load runs.
+        detailed = min(detailed, max([*tariff.releases, *(due for due in tariff.dues if due < UNLIMITED)]))
+    affordable = opens + MOST_ARCS // arcs_in_step * briefest
+    detailed = max(min(detailed, affordable), tariff.earliest)
+    arcs = max(0, detailed - opens) * arcs_in_step
+    windows = sum(len(each.phases) + first_ending_from(each.windows, detailed) for each in calendars)
     if (
-        levels * len(instance.classes) * len(tariff.quantity) > _MOST_MEMBERS
-        or windows * (levels + states) > _MOST_BLOCKS
+        detailed > affordable
+        or levels * len(instance.classes) * len(tariff.quantity) > _MOST_MEMBERS
+        or windows * (levels + states * states) > _MOST_BLOCKS
     ):
         return None
-    ticks = sum(max(0, detailed - each.phases[0].begins) for each in tariff.calendars)
-    arcs, briefest = ticks * (levels + states * (states + 1 + plain)), min(instance.durations)
-    step = max(1, -(-arcs // _MOST_ARCS), min(briefest // _FINEST, arcs // _FEW_ARCS))
-    few_ends = (detailed - shortest) // step * len(tariff.calendars) <= _MOST_ARCS
-    return Span(shortest, detailed, latest, step) if step <= briefest and few_ends else None
+    finest = min(briefest, max(1, -(-arcs // arcs_wanted), min(briefest // _FINEST, arcs // _FEW_ARCS)))
+    # Of the steps of about that size, take the one that rounds the least off the loads.
+    steps = np.unique(np.linspace(finest, min(briefest, 2 * finest), _STEPS_TRIED).astype(np.int64))
+    lengths = np.add.outer(instance.durations, list({each.turnaround for each in calendars})).ravel()
+    step = min(steps.tolist(), key=lambda step: ((lengths % step) / lengths).sum())
+    return Span(shortest, detailed, latest, step)
 
 
 def _states(tariff: Tariff) -> int:
@@ -138,7 +151,8 @@ class Network:
     def prospects(self, prices: Floats, deadline: int, should_stop: ShouldStop) -> Floats | None:
         """The most that can still be earned from each node by a deadline."""
         profits = np.full(self._node_count, -np.inf)
-        profits[self.ends[:, np.clip(deadline // self.span.step - self._first_end, 0, len(self.makespans) - 1)]] = 0
+        makespan = min(max(0, deadline // self.span.step - self._first_end), len(self.makespans) - 1)
+        profits[self.ends[:, makespan]] = 0
         finished, _ = call("profits_from", self._view, prices, profits, should_stop)
         return profits if finished else None
 
@@ -166,16 +180,17 @@ class Network:
             recipe, duration = tariff.recipes[leader], int(durations[leader])
             fits = admits[own] & (shop.kinds[:, RECIPE] == recipe) & (durations <= duration)
             kinds = by_release[(fits & (shop.kinds[:, MAX_DURATION] >= duration))[by_release]]
-            first = releases[kinds[durations[kinds] == duration]].min() // span.step
-            first = max(first, tariff.instance.classes[own].opens // span.step)
-            late = np.where(dues[kinds] < UNLIMITED, (dues[kinds] - duration) // span.step + 1, UNLIMITED)
+            turnaround, opens = tariff.instance.classes[own].turnaround, tariff.instance.classes[own].opens
+            arrivals = (releases[kinds] - turnaround) // span.step  # a slot's step is that of the turnaround
+            first = max(arrivals[durations[kinds] == duration].min(), opens // span.step)
+            late = np.where(dues[kinds] < UNLIMITED, (dues[kinds] - duration - turnaround) // span.step + 1, UNLIMITED)
             overdue = np.arange(
                 min(span.last_step, max(first, late[delays[kinds]].min(initial=UNLIMITED))), span.last_step
             )
-            steps = np.unique(np.concatenate([[first], releases[kinds] // span.step, late, overdue]))
+            steps = np.unique(np.concatenate([[first], arrivals, late, overdue]))
             steps = steps[(steps >= first) & (steps <= span.last_step)]
-            starts = np.append(steps * span.step, span.beyond - duration)
-            released = np.append(np.searchsorted(releases[kinds], (steps + 1) * span.step), len(kinds))
+            starts = np.append(steps * span.step + turnaround, span.beyond - duration)
+            released = np.append(np.searchsorted(arrivals, steps, "right"), len(kinds))
             slots.append(
                 np.column_stack(np.broadcast_arrays(own, duration, starts, member_count, member_count + released))
             )
@@ -224,19 +239,19 @@ class Network:
         for recipe in range(1, self._states):
             for state in range(calendar.recipe != NO_RECIPE, self._states):
                 change = self.tariff.change(state, recipe)
-                setup = min(count, (calendar.turnaround + change.ticks) // step)
+                setup = min(count, change.ticks // step)
                 self._add_arcs(free[: count - setup, state], ready[setup:, recipe], float(change.cost))
         for level in self._levels[calendar.furnace_class]:
-            length, setup = level.duration // step, 0 if level.recipe else calendar.turnaround // step
             if not len(level.steps):
                 continue
-            starts = np.arange(max(setup, level.steps[0] - steps[0]), count - length)
+            length = (calendar.turnaround + level.duration) // step
+            starts = np.arange(max(0, level.steps[0] - steps[0]), count - length)
             slots = level.first_slot + np.searchsorted(level.steps, steps[starts], "right") - 1
             cost = float(self.tariff.running_costs[calendar.furnace_class] * level.duration)
             if level.recipe:
                 self._add_arcs(ready[starts, level.recipe], free[starts + length, level.recipe], cost, slots)
             else:
-                self._add_arcs(free[starts - setup], free[starts + length], cost, slots[:, None])
+                self._add_arcs(free[starts], free[starts + length], cost, slots[:, None])
         return free
 
     def _add_overtime(self, calendar: Calendar, free: Ints) -> Ints:

@@ -5,6 +5,7 @@ to its start, where it becomes a later opening. That bounds makespan and running
 """
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
@@ -23,22 +24,24 @@ from heatplan.solver.ordered.incumbent import Incumbent
 from heatplan.solver.ordered.tariff import Tariff
 from heatplan.solver.run import Plan, Run
 
+_MOST_KINDS = 3000  # with more there is no pattern LP, and so little to gain over the floors
 _LONGEST_FILLED = 100_000  # ticks of a window whose best filling is worked out
 _MOST_FILLINGS = 200  # lengths of a load, for that
+_PATTERN_LP_SHARE = 0.1  # of the time left
+_MOST_LOADS = 5000  # with more, checking the relaxation's schedules would take too long
 _FIRST_SECONDS, _GROWTH = 1.0, 4
 _LARGEST_SHARE = 1 / 3  # of the time left, for one solve, during which its lane does nothing else
 
 
 class OrderFree:
     def __init__(self, tariff: Tariff, floors: Floors) -> None:
-        self._tariff, self._floors = tariff, floors
+        self._tariff, self.floors = tariff, floors
         self.bound = floors.value(tariff)
-        self._makespan = floors.makespan
         self.problem = self._relaxed()
 
     @staticmethod
     def applies(tariff: Tariff) -> bool:
-        return bool(tariff.rate or any(tariff.running_costs))
+        return bool(tariff.rate or any(tariff.running_costs)) and len(tariff.quantity) <= _MOST_KINDS
 
     def bound_quickly(self, should_stop: ShouldStop) -> int:
         """By the pattern LP. A higher makespan may bring more stops into view, and then it is solved again."""
@@ -50,12 +53,13 @@ class OrderFree:
 
     def value_of(self, objective: Decimal) -> int:
         """What a bound on the relaxed problem proves."""
-        return self._tariff.units(objective) + self._floors.lateness + self._floors.changeovers
+        return self._tariff.units(objective) + self.floors.lateness + self.floors.changeovers
 
     def take(self, bound: Decimal) -> None:
         self.bound = max(self.bound, self.value_of(bound))
         if self._tariff.rate and not any(self._tariff.running_costs):
-            self._makespan = max(self._makespan, -(-self._tariff.units(bound) // self._tariff.rate))
+            makespan = -(-self._tariff.units(bound) // self._tariff.rate)
+            self.floors = replace(self.floors, makespan=max(self.floors.makespan, makespan))
 
     def tighten(self) -> bool:
         """Bring the problem up to date with its bound, and say whether that changed it."""
@@ -86,7 +90,7 @@ class OrderFree:
         lengths = {tariff.instance.durations[kind] + calendar.turnaround for kind in kinds}
         first = min((tariff.releases[kind] for kind in kinds), default=0) - calendar.turnaround
         windows = [(max(opens, first), closes) for opens, closes in calendar.windows if closes > first]
-        until = max(self._makespan, windows[0][0])
+        until = max(self.floors.makespan, windows[0][0])
         closed = [closes - opens for opens, closes in windows if closes <= until]
         still_open = sum(until - opens for opens, closes in windows if opens < until < closes)
         filled = _best_filling(lengths, max((ticks for ticks in closed if ticks <= _LONGEST_FILLED), default=0))
@@ -108,38 +112,53 @@ def _best_filling(lengths: set[int], longest: int) -> Callable[[int], int]:
     )
 
 
-def solve_order_free(relaxation: OrderFree, best: Incumbent, sow: Callable[[Layout], object]) -> Stage:
+def relax_order(best: Incumbent, sow: Callable[[Layout], object]) -> Stage:
     """Solve it for longer and longer, while that can raise the bound. Its loads are good, so each result is sown."""
-    run, seconds = best.run, _FIRST_SECONDS
-    plan: Plan | None = None
+    run, relaxation = best.run, OrderFree(best.tariff, best.floors)
+    deadline = time.monotonic() + run.seconds_left() * _PATTERN_LP_SHARE
+    best.raise_bound(relaxation.bound_quickly(lambda: run.done() or time.monotonic() >= deadline))
+    best.floors = relaxation.floors
+    yield True
+    if (sum(best.tariff.quantity) if best.layout is None else sum(map(len, best.layout))) > _MOST_LOADS:
+        return
+    seconds, plan = _FIRST_SECONDS, None
     while True:
-        options = Options(time_limit=min(seconds, run.seconds_left() * _LARGEST_SHARE), threads=1, seed=run.seed)
-        is_spent = threading.Event()
-
-        def follow(progress: Progress, is_spent: threading.Event = is_spent) -> None:
-            relaxation.take(progress.best_bound)
-            best.raise_bound(relaxation.bound)
-            if progress.schedule and relaxation.value_of(progress.schedule.objective) < best.bound:
-                is_spent.set()
-
-        def should_stop(is_spent: threading.Event = is_spent) -> bool:
-            return is_spent.is_set() or run.done()
-
-        inner = Run(
-            relaxation.problem, options, run.backend, limits=run.limits, on_progress=follow, should_stop=should_stop
-        )
-        if plan is not None:
-            inner.offer(plan)
-        counts.optimise(inner, Instance(relaxation.problem))
-        if inner.plan is not None and inner.plan != plan and not is_spent.is_set():
+        granted = min(seconds, run.seconds_left() * _LARGEST_SHARE)
+        inner = _solve(relaxation, best, granted, plan)
+        if inner.plan is not None and inner.plan != plan and inner.stop_reason != "cancelled":
             sow(_layout_of(best.instance, inner.plan))
         if relaxation.tighten():
             plan = None
-        elif is_spent.is_set() or inner.stop_reason == "optimal" or options.time_limit < seconds:
-            return
-        else:
+        elif inner.stop_reason == "time_limit" and granted == seconds:
             plan, seconds = inner.plan, seconds * _GROWTH
+        else:
+            return
         yield True
+
+
+def _solve(relaxation: OrderFree, best: Incumbent, seconds: float, start: Plan | None) -> Run:
+    """In a run of its own, which is cancelled once one of its schedules shows that it cannot raise the bound."""
+    run, is_spent = best.run, threading.Event()
+
+    def follow(progress: Progress) -> None:
+        relaxation.take(progress.best_bound)
+        best.raise_bound(relaxation.bound)
+        best.floors = relaxation.floors
+        if progress.schedule and relaxation.value_of(progress.schedule.objective) < best.bound:
+            is_spent.set()
+
+    inner = Run(
+        relaxation.problem,
+        Options(time_limit=seconds, threads=1, seed=run.seed),
+        run.backend,
+        limits=run.limits,
+        on_progress=follow,
+        should_stop=lambda: is_spent.is_set() or run.done(),
+    )
+    if start is not None:
+        inner.offer(start)
+    counts.optimise(inner, Instance(relaxation.problem))
+    return inner
 
 
 def _layout_of(instance: Instance, plan: Plan) -> Layout:

@@ -7,38 +7,46 @@ that reason is excluded, with all that cost no less, and the model is solved aga
 
 import itertools
 import math
-from collections.abc import Sequence
+import time
+from collections.abc import Generator, Sequence
 
 from heatplan.solver.backends import Model
-from heatplan.solver.lanes import Stage
 from heatplan.solver.ordered.incumbent import Incumbent
-from heatplan.solver.ordered.programmes import Programme, TooManyError
+from heatplan.solver.ordered.programmes import Programme
 
-_MOST_COLUMNS = 60_000
 _RESOLUTION = 50_000  # the largest coefficient: at a tolerance of 1e-6, far from blurring a whole unit
 _BOUND_ERROR = 0.25  # of a unit
+_TIME_UP_SECONDS = 0.1
 
 
 class Partitioning:
-    def __init__(self, best: Incumbent, listed: Sequence[Sequence[Programme]], value: int, shortest: int) -> None:
-        """`listed` has, by calendar, the programmes of a best schedule if its value is at most `value`."""
+    def __init__(
+        self, best: Incumbent, listed: Sequence[Sequence[Programme]], prices: Sequence[int], value: int, shortest: int
+    ) -> None:
+        """`listed` has, by calendar, the programmes of a best schedule if its value is at most `value`.
+
+        Every choice earns the same at any prices. Taking good ones off the costs leaves small numbers to compare.
+        """
         self._best, self._value, self._shortest = best, value, shortest
+        listed = [
+            [each._replace(cost=each.cost - sum(prices[kind] * n for kind, n in each.pieces)) for each in programmes]
+            for programmes in listed
+        ]
         by_furnace = {
             furnace: programmes
             for furnaces, programmes in zip(best.tariff.calendars.values(), listed, strict=True)
             for furnace in furnaces
         }
         self._choices = [by_furnace[furnace] for furnace in range(len(by_furnace))]
-        if sum(map(len, self._choices)) > _MOST_COLUMNS:
-            raise TooManyError
         self._cheapest = [min((each.cost for each in choices), default=0) for choices in self._choices]
-        self._base = best.tariff.rate * shortest + sum(self._cheapest)
+        paid = sum(price * count for price, count in zip(prices, best.tariff.quantity, strict=True))
+        self._base = best.tariff.rate * shortest + paid + sum(self._cheapest)
         self._excluded: list[list[Programme]] = []
 
-    def solve(self, seconds: float) -> Stage:
-        """Find and prove the optimum, unless a solve takes longer than this or the back end cannot take the model."""
+    def solve(self, seconds: float) -> Generator[bool, None, bool]:
+        """Find and prove the optimum. Return whether it was only for lack of seconds that it did not."""
         best, run = self._best, self._best.run
-        while not run.done():
+        while seconds > 0 and not run.done():
             value = min(self._value, best.value - 1)
             room = value - self._base
             columns = [
@@ -48,12 +56,12 @@ class Partitioning:
             treated = {kind for choices in columns for each in choices for kind, _ in each.pieces}
             if not all(columns) or len(treated) < len(best.tariff.quantity):
                 best.raise_bound(value + 1)
-                return
+                return False
             unit = room // _RESOLUTION + 1
             model = self._model(columns, room, unit)
             if not run.backend.fits(model):
-                return
-            limit = min(seconds, run.seconds_left())
+                return False
+            began, limit = time.monotonic(), min(seconds, run.seconds_left())
             outcome = run.backend.solve(model, seconds=limit, should_stop=run.done, seed=run.seed, light=True)
             if outcome.values is not None:
                 pairs = zip(itertools.chain(*columns), outcome.values, strict=False)
@@ -61,9 +69,11 @@ class Partitioning:
             if outcome.bound > -math.inf:
                 units = math.ceil(min(outcome.bound, _RESOLUTION + 1) - _BOUND_ERROR)
                 best.raise_bound(min(value + 1, best.value, self._base + unit * units))
+            seconds -= time.monotonic() - began
             if outcome.status != "optimal":
-                return
+                break
             yield True
+        return seconds < _TIME_UP_SECONDS
 
     def _model(self, columns: list[list[Programme]], room: int, unit: int) -> Model:
         """Variables follow the columns. Costs count from each furnace's cheapest, and the makespan from its bound."""

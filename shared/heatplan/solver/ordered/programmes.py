@@ -20,11 +20,13 @@ from heatplan.solver.ordered.pricing import SAFETY
 from heatplan.solver.ordered.tariff import Tariff
 
 _MOST_PATTERNS = 20_000  # of one furnace
+_MOST_PROGRAMMES = 30_000  # of all furnaces together
 _MOST_HELD = 700_000  # sequences and priced patterns in memory
 _SLICE = 20_000  # units of work between pauses
 
 Trail = tuple["Trail", Pattern, int] | None  # the loads before, and the last with its start
 _Moment = tuple[int, int, int]  # phase, time and recipe
+_Priced = tuple[float, int, int, Pattern]  # loss, cost, pieces and pattern
 _Family = tuple[int, int, int]  # recipe, duration and release: patterns that share these start at the same time
 
 
@@ -64,7 +66,7 @@ class _Option(NamedTuple):
     moment: _Moment
     cost: int
     start: int
-    patterns: list[tuple[float, int, int, Pattern]]  # loss, cost, pieces and pattern, by rising loss
+    patterns: list[_Priced]  # by rising loss
 
 
 class Lister:
@@ -83,7 +85,7 @@ class Lister:
         top = 1 << self._width - 1
         self._padding = self._packed(tuple((kind, top - 1 - count) for kind, count in enumerate(tariff.quantity)))
         self._excess = self._packed(tuple((kind, top) for kind in range(len(tariff.quantity))))
-        self._work = self._held = 0
+        self._work = self._held = self._listed = 0
 
     def programmes(self) -> Generator[bool, None, list[list[Programme]]]:
         """By calendar. It is a stage until it returns them."""
@@ -107,7 +109,7 @@ class Lister:
         """`allowed` is the most that the furnace may lose in all."""
         calendar, excess = self._calendars[index], self._excess
         families, own = self._families(calendar), self._exclusive(calendar)
-        priced: dict[tuple[_Family, int], list[tuple[float, int, int, Pattern]]] = {}
+        priced: dict[tuple[_Family, int], list[_Priced]] = {}
         waiting: dict[_Moment, dict[int, tuple[int, float, Trail]]] = {start: {self._padding: (0, 0.0, None)}}
         cheapest: dict[tuple[int, int], dict[int, int]] = defaultdict(dict)  # by phase and recipe, and then by pieces
         found: dict[int, list[tuple[int, int, Trail]]] = defaultdict(list)
@@ -146,6 +148,9 @@ class Lister:
                     self._check_effort()
                     pause = self._work + _SLICE
                     yield True
+        self._listed += sum(map(len, found.values())) * len(self._tariff.calendars[calendar])
+        if self._listed > _MOST_PROGRAMMES:
+            raise TooManyError
         return [Programme(self._unpacked(pieces), *way) for pieces, ways in found.items() for way in ways]
 
     def _keep(self, ways: list[tuple[int, int, Trail]], end: int, cost: int, trail: Trail) -> None:
@@ -160,15 +165,13 @@ class Lister:
         index: int,
         moment: _Moment,
         families: dict[_Family, list[Pattern]],
-        priced: dict[tuple[_Family, int], list[tuple[float, int, int, Pattern]]],
+        priced: dict[tuple[_Family, int], list[_Priced]],
     ) -> Iterator[_Option]:
         tariff, calendar = self._tariff, self._calendars[index]
         phase, time, recipe = moment
         begins, windows, promise = calendar.phases[phase]
 
-        def option(
-            following: _Moment, cost: int, start: int, patterns: list[tuple[float, int, int, Pattern]]
-        ) -> _Option:
+        def option(following: _Moment, cost: int, start: int, patterns: list[_Priced]) -> _Option:
             least = cost + patterns[0][0] - self._prospect(index, following) + self._overrun(following[1])
             return _Option(least, float(cost), following, cost, start, patterns)
 
@@ -207,7 +210,7 @@ class Lister:
         node = self._guide.network.node(index, phase, self._calendars[index].phases[phase], time, recipe)
         return float(self._guide.prospects[node])
 
-    def _priced(self, patterns: list[Pattern], end: int) -> list[tuple[float, int, int, Pattern]]:
+    def _priced(self, patterns: list[Pattern], end: int) -> list[_Priced]:
         priced = []
         for pattern in patterns:
             cost = sum(self._tariff.lateness(kind, end) * count for kind, count in pattern)

@@ -82,14 +82,15 @@ class Tariff:
                 named[after].append(change.cost)
         leaving, otherwise = sorted(named[_ANY])[:1], self._changes.get((_ANY, _ANY), _FREE)
         others = len(self.instance.recipes) - 2
-        return [
-            0
-            if recipe == NO_RECIPE
-            else min(named[recipe], default=0)
-            if len(named[recipe]) == others
-            else min([*named[recipe], *leaving, self._changes.get((_ANY, recipe), otherwise).cost])
-            for recipe in range(others + 2)
-        ]
+        entries = [0]
+        for recipe in range(1, others + 2):
+            wildcards = [*leaving, self._changes.get((_ANY, recipe), otherwise).cost]
+            entries.append(min(named[recipe] + (wildcards if len(named[recipe]) < others else []), default=0))
+        return entries
+
+    def admits(self, furnace_class: int) -> list[int]:
+        """The kinds that a furnace of this class can treat."""
+        return list(np.flatnonzero(self.instance.shop.admits(furnace_class)).tolist())
 
     def lateness(self, kind: int, end: int) -> int:
         """Of one piece."""
@@ -117,10 +118,6 @@ class Tariff:
         lateness = sum(count * self.lateness(kind, latest) for kind, count in enumerate(self.quantity))
         loads = pieces + len(instance.problem.fixed_loads)
         return latest, self.rate * latest + max(self.running_costs) * treating + lateness + dearest * loads
-
-    def admits(self, furnace_class: int) -> list[int]:
-        """The kinds that a furnace of this class can treat."""
-        return list(np.flatnonzero(self.instance.shop.admits(furnace_class)).tolist())
 
 
 def _whole(factor: Decimal, amounts: list[Decimal]) -> list[int]:
