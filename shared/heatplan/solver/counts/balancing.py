@@ -13,7 +13,8 @@ from heatplan.solver.instance import Instance, Layout
 from heatplan.solver.kernels.shop import Pattern
 from heatplan.solver.lanes import Stage, efforts
 
-_STEPS_PER_FURNACE = 200
+_STEPS_PER_FURNACE = 100
+_MOST_FAILURES = 2  # in one bisection; a failure takes far longer than a success
 
 
 def balance_best(best: Incumbent, rng: random.Random) -> Stage:
@@ -38,8 +39,9 @@ def balance(best: Incumbent, owned: Sequence[tuple[int, Pattern]], effort: int, 
     hosts = functools.cache(functools.partial(_hosts, instance))
     bookings = [(instance.ticks_of(pattern, own), hosts(pattern, own)) for own, pattern in owned]
     furnaces, end = deal_longest_first(instance, bookings)
-    deadline = low
-    while low < min(end, to_beat()) and not best.run.done():
+    failures = 0
+    deadline = min(end, to_beat()) - 1
+    while low <= deadline and failures < _MOST_FAILURES and not best.run.done():
         dealing = Dealing(instance, bookings, deadline)
         packed = dealing.shop.pack(
             dealing.cells,
@@ -50,7 +52,7 @@ def balance(best: Incumbent, owned: Sequence[tuple[int, Pattern]], effort: int, 
             should_stop=best.run.done,
         )
         if packed is None:
-            low = deadline + 1
+            low, failures = deadline + 1, failures + 1
         else:
             furnaces, end = dealing.furnaces(packed), deadline
         deadline = (low + min(end, to_beat()) - 1) // 2

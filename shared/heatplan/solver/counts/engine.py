@@ -15,7 +15,7 @@ from heatplan.solver.counts.bounds import bound_from_cut, least_makespan_and_cos
 from heatplan.solver.counts.incumbent import Incumbent
 from heatplan.solver.counts.master import Master, Row
 from heatplan.solver.counts.nudging import nudge_counts
-from heatplan.solver.counts.proving import prove_suspected, prove_unprompted
+from heatplan.solver.counts.proving import prove_suspected, prove_the_best, prove_unprompted
 from heatplan.solver.counts.rediving import dive_on_everything, dive_repeatedly
 from heatplan.solver.counts.seeking import seek_counts
 from heatplan.solver.counts.trimming import trim
@@ -31,7 +31,7 @@ from heatplan.solver.search import search_stage
 
 _LP_KINDS, _LP_CELLS = 3000, 6000
 _MASTER_CELLS, _MASTER_LEVELS = 400, 80
-_FREE_SEARCH_CELLS = 50  # beyond this, a search of the whole master seldom ends
+_SMALL_MASTER_CELLS = 50  # beyond this, a search of the whole master seldom ends
 _FEW_KINDS = 40  # a dive takes milliseconds
 _TRIMMED_LOADS, _TRIM_SECONDS = 2000, 0.1
 _MOST_TICKS = 2**60  # what the kernels can add up
@@ -104,27 +104,32 @@ class _Lanes:
         self.master = Master(self.cells, self.best.scoring) if self.cells is not None and has_master else None
 
     def run(self, lane: int) -> None:
-        best, master = self.best, self.master
-        rng = random.Random(best.run.seed * _MOST_LANES + lane)
-        # A dive is at its best where no hours have to be weighed between classes, and the master where they have.
-        dive_share = 3 if len(best.instance.classes) == 1 or master is None else 0.2
-        shares: dict[Stage, float] = {}
-        if self.cells is not None:
-            shares[self._dive(self.cells, rng)] = dive_share
-            if lane == 0:
-                shares[self._relax(self.cells, rng)] = 3 if len(best.instance.products) <= _FEW_KINDS else dive_share
-        shares[balance_best(best, rng)] = 0.1
-        if master is not None:
-            shares[self._with_cuts(master, seek_counts(master, best, rng))] = (
-                1 if len(master.cells) <= _FREE_SEARCH_CELLS else 0.15
-            )
-            shares[self._with_cuts(master, nudge_counts(master, best, rng))] = 1
-            if lane == self.count - 1:
-                shares[self._with_cuts(master, prove_suspected(master, best, rng))] = 20
-                shares[self._with_cuts(master, prove_unprompted(master, best, rng))] = 0.2
+        rng = random.Random(self.best.run.seed * _MOST_LANES + lane)
+        take_turns(dict(self._stages(lane, rng)), self._between_turns)
+
+    def _stages(self, lane: int, rng: random.Random) -> Iterator[tuple[Stage, float]]:
+        """Each with its share of the lane's time, which follows from the problem's size and shape."""
+        best, cells, master = self.best, self.cells, self.master
+        is_small = master is not None and len(master.cells) <= _SMALL_MASTER_CELLS
         search = search_stage(best.instance, best.run, rng, current=lambda: best.layout, offer=best.offer)
-        shares[search] = 0.3 if self.cells is not None else 2
-        take_turns(shares, self._between_turns)
+        yield search, 0.3 if is_small else 1.5
+        yield balance_best(best, rng), 0.1
+        if cells is not None:
+            # A dive is at its best where no hours have to be weighed between classes, and the master where they have.
+            diving = 2 if len(best.instance.classes) == 1 else 0.2
+            yield self._dive(cells, rng), diving
+            if lane == 0:
+                yield self._relax(cells, rng), 3 if len(best.instance.products) <= _FEW_KINDS else max(diving, 0.5)
+        if master is not None:
+            yield self._with_cuts(master, seek_counts(master, best, rng)), 1.5 if is_small else 0.2
+            yield self._with_cuts(master, nudge_counts(master, best, rng)), 0.7 if is_small else 1.5
+            if lane == self.count - 1:
+                yield self._with_cuts(master, prove_the_best(master, best, rng)), 20
+                yield (
+                    self._with_cuts(master, prove_suspected(master, best, rng)),
+                    self.count * (0.7 if is_small else 0.2),
+                )
+                yield self._with_cuts(master, prove_unprompted(master, best, rng)), 0.15
 
     def _between_turns(self) -> bool:
         self.best.publish_if_due()

@@ -72,6 +72,10 @@ class Master:
         self.refuted: list[Goal] = []  # nor had the back end, which is
         self.suspected = -1  # the highest value whose goals are all exhausted
 
+    def suspects(self, value: int) -> bool:
+        """Whether trees have found no counts for this value or any below."""
+        return self.scoring.round_up(self.suspected + 1) > value
+
     def goals(self, value: int, settled: list[Goal]) -> Iterator[Goal]:
         for goal in goals_for(self.scoring, value, self.shortest, self.cheapest, self.met):
             if not any(goal.within(other) for other in settled):

@@ -29,7 +29,7 @@ def nudge_counts(master: Master, best: Incumbent, rng: random.Random) -> Stage:
     prices = instance.tonne_hours()
     examiner = Examiner(master, best, rng)
     for effort in efforts():
-        while master.suspected >= best.value - 1:
+        while master.suspects(best.value - 1):
             yield False
         value = best.value - 1 - int((best.value - best.bound) * rng.random() ** 2 / 2)
         if not (goals := list(master.goals(value, master.exhausted))):

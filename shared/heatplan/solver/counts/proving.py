@@ -12,28 +12,35 @@ from heatplan.solver.counts.incumbent import Incumbent
 from heatplan.solver.counts.master import Master
 from heatplan.solver.lanes import Stage
 
-_FIRST_SECONDS = 15.0
-_FIRST_SECONDS_UNPROMPTED = 0.25
+# Each doubles whenever it has not been enough.
+_SECONDS_FOR_THE_BEST, _SECONDS_IF_SUSPECTED, _SECONDS_UNPROMPTED = 15.0, 1.0, 0.25
+
+
+def prove_the_best(master: Master, best: Incumbent, rng: random.Random) -> Stage:
+    """A search has found nothing better possible. Its cuts are in the master, so one solve is usually enough."""
+    prover = _Prover(master, best, rng, _SECONDS_FOR_THE_BEST)
+    while prover.can_run:
+        if is_due := master.suspects(best.value - 1) and best.bound < best.value:
+            yield from prover.settle(best.value - 1)
+        yield is_due
 
 
 def prove_suspected(master: Master, best: Incumbent, rng: random.Random) -> Stage:
-    """Prove what a search has found impossible. Its cuts are in the master, so one solve is usually enough."""
-    prover = _Prover(master, best, rng, _FIRST_SECONDS)
-    while True:
-        value = min(master.suspected, best.value - 1)
-        if is_open := value >= best.bound:
-            yield from prover.settle(value)
-        yield is_open and prover.can_run
+    """The same for a value that leaves a gap, which is less urgent than closing that gap from above."""
+    prover = _Prover(master, best, rng, _SECONDS_IF_SUSPECTED)
+    while prover.can_run:
+        if is_due := master.suspected >= best.bound and not master.suspects(best.value - 1):
+            yield from prover.settle(master.suspected)
+        yield is_due
 
 
 def prove_unprompted(master: Master, best: Incumbent, rng: random.Random) -> Stage:
     """Try values that the search has not settled. Given time, this alone solves a small problem."""
-    prover = _Prover(master, best, rng, _FIRST_SECONDS_UNPROMPTED)
+    prover = _Prover(master, best, rng, _SECONDS_UNPROMPTED)
     while prover.can_run:
-        while master.suspected >= best.bound:
-            yield False
-        yield from prover.settle(rng.choice([best.value - 1, (best.bound + best.value - 1) // 2]))
-        yield True
+        if is_due := master.suspected < best.bound:
+            yield from prover.settle(rng.choice([best.value - 1, (best.bound + best.value - 1) // 2]))
+        yield is_due
 
 
 class _Prover:
@@ -48,8 +55,8 @@ class _Prover:
         master, best = self._master, self._best
 
         def is_overtaken() -> bool:
-            higher_is_suspected = value < min(master.suspected, best.value - 1)
-            return best.run.done() or higher_is_suspected or not best.bound <= value < best.value
+            the_best_is_next = value < best.value - 1 and master.suspects(best.value - 1)
+            return best.run.done() or the_best_is_next or not best.bound <= value < best.value
 
         for goal in master.goals(value, master.refuted):
             yield from self._refute(goal, is_overtaken)
