@@ -58,15 +58,16 @@ class Exclusion:
 
 
 class Master:
-    """Lanes share it. Its lists only grow, and its numbers only rise."""
+    """Lanes share it. Its lists only grow, and `suspected` only rises."""
 
-    def __init__(self, cells: Cells, scoring: Scoring) -> None:
+    def __init__(self, cells: Cells, scoring: Scoring, shortest: int = 0, cheapest: int = 0) -> None:
+        """`shortest` and `cheapest` are proven bounds on the makespan and the cost."""
         self.cells, self.scoring = cells, scoring
+        self._shortest, self._cheapest = shortest, cheapest
         self.level_rows: list[Row] = []
         self.packing_rows: list[Row] = []
         self.dealing_rows: list[Row] = []
         self.exclusions: list[Exclusion] = []
-        self.shortest = self.cheapest = 0  # proven bounds on the makespan and the cost
         self.met: list[Goal] = []  # the makespans and costs of schedules
         self.exhausted: list[Goal] = []  # a tree had no counts for these, which is no proof
         self.refuted: list[Goal] = []  # nor had the back end, which is
@@ -77,7 +78,7 @@ class Master:
         return self.scoring.round_up(self.suspected + 1) > value
 
     def goals(self, value: int, settled: list[Goal]) -> Iterator[Goal]:
-        for goal in goals_for(self.scoring, value, self.shortest, self.cheapest, self.met):
+        for goal in goals_for(self.scoring, value, self._shortest, self._cheapest, self.met):
             if not any(goal.within(other) for other in settled):
                 yield goal
 

@@ -85,7 +85,8 @@ class Knapsack {
                 const Offer& o = offers_[at];
                 rest_[at].least[d] = std::min(rest_[at + 1].least[d], o.size[d]);
                 if (!one_dimension_)
-                    rest_[at].density[d] = std::max(rest_[at + 1].density[d], o.size[d] ? o.price / o.size[d] : INFINITE);
+                    rest_[at].density[d] =
+                        std::max(rest_[at + 1].density[d], o.size[d] ? o.price / o.size[d] : INFINITE);
             }
     }
 

@@ -27,8 +27,12 @@ class Pool {
         kinds_[place_[kind]] = kinds_.back();
         kinds_.pop_back();
     }
-    void put(const Pattern& pattern) { for (const Share& share : pattern) add(share.kind, share.pieces); }
-    void take(const Pattern& pattern) { for (const Share& share : pattern) add(share.kind, -share.pieces); }
+    void put(const Pattern& pattern) {
+        for (const Share& share : pattern) add(share.kind, share.pieces);
+    }
+    void take(const Pattern& pattern) {
+        for (const Share& share : pattern) add(share.kind, -share.pieces);
+    }
     Int pieces(int kind) const { return pieces_[kind]; }
     const std::vector<int>& kinds() const { return kinds_; }
 
@@ -75,7 +79,9 @@ class Packer {
         return pool_.kinds().empty();
     }
 
-    void write() const { for (const Load& load : loads_) write_pattern(load.cell, load.pattern); }
+    void write() const {
+        for (const Load& load : loads_) write_pattern(load.cell, load.pattern);
+    }
 
   private:
     struct Load {
@@ -109,7 +115,8 @@ class Packer {
         for (std::size_t at = kinds.size(); at-- && knapsack_.offer_count() < most_offers;) {
             const int kind = kinds[at];
             if (shop_.fits(kind, cell))
-                knapsack_.offer(kind, shop_.kinds[kind].size, pool_.pieces(kind), price_[kind] * (1 + noise * random_.fraction()));
+                knapsack_.offer(kind, shop_.kinds[kind].size, pool_.pieces(kind),
+                                price_[kind] * (1 + noise * random_.fraction()));
         }
         knapsack_.solve(NODES + knapsack_.offer_count(), load.pattern);
         pool_.take(load.pattern);

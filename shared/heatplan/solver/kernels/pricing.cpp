@@ -3,7 +3,7 @@
 
 namespace {
 
-constexpr double TABLE_ENTRIES = 6e7;  // a byte each; beyond this, branch and bound does the work
+constexpr double TABLE_ENTRIES = 6e7;     // a byte each; beyond this, branch and bound does the work
 constexpr Int PRICING_NODES = 2'000'000;  // for all cells together
 constexpr Int UNLIMITED = Int{1} << 62;
 constexpr Int LISTING_NODES = 3'000'000;
@@ -24,7 +24,8 @@ class WeightTable {
         for (Int pieces = 1; available > 0; available -= pieces, pieces *= 2) {
             pieces = std::min(pieces, available);
             if (taken_.size() < (bundles_.size() + 1) * width) taken_.resize((bundles_.size() + 1) * width);
-            relax(value_.data(), next_.data(), &taken_[bundles_.size() * width], width, weight * pieces, price * pieces);
+            relax(value_.data(), next_.data(), &taken_[bundles_.size() * width], width, weight * pieces,
+                  price * pieces);
             value_.swap(next_);
             bundles_.push_back({{kind, pieces}, weight * pieces});
         }

@@ -82,7 +82,8 @@ class DenseSimplex {
     }
 
     void place_variables() {
-        for (int column = 0; column < width_; ++column) rest(column, reduced_[column] >= 0 || nonbasic_[column] >= width_);
+        for (int column = 0; column < width_; ++column)
+            rest(column, reduced_[column] >= 0 || nonbasic_[column] >= width_);
         for (std::size_t row = 0; row < basic_.size(); ++row)
             value[basic_[row]] = std::transform_reduce(resting_.begin(), resting_.end(), row_of(row), 0.0);
     }

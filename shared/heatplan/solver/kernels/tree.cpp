@@ -10,7 +10,8 @@ enum Verdict : Int { EXHAUSTED, FOUND, PAUSED };
 
 class Tree {
   public:
-    Tree(DenseSimplex lp, int integers, std::uint64_t seed) : lp_(std::move(lp)), integers_(integers), history_(integers), random_(seed) {}
+    Tree(DenseSimplex lp, int integers, std::uint64_t seed)
+        : lp_(std::move(lp)), integers_(integers), history_(integers), random_(seed) {}
 
     void add_row(const double* coefficients, double at_least) {
         lp_.add_row(coefficients, at_least);
@@ -58,7 +59,8 @@ class Tree {
         if (path_.empty()) return;
         const Branch& last = path_.back();
         Record& record = history_[last.variable][last.up];
-        record.cost += std::max(0.0, (feasible ? lp_.objective() : -0.5 * last.objective) - last.objective) / std::max(0.1, distance(last.value, last.up));
+        record.cost += std::max(0.0, (feasible ? lp_.objective() : -0.5 * last.objective) - last.objective) /
+                       std::max(0.1, distance(last.value, last.up));
         record.times += 1;
     }
 
@@ -79,7 +81,8 @@ class Tree {
             const double down = expected_cost(row, variable, false), up = expected_cost(row, variable, true);
             const double score = down * up * (1 + 0.2 * random_.fraction());
             if (score > best_score)
-                best_score = score, best = {variable, value, lp_.low[variable], lp_.high[variable], 0, up < down, false};
+                best_score = score,
+                best = {variable, value, lp_.low[variable], lp_.high[variable], 0, up < down, false};
         }
         if (best_score < 0) return false;
         best.objective = lp_.objective();
