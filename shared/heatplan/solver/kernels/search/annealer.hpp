@@ -47,10 +47,11 @@ class Annealer {
         double steps, hot, cold, clock, deadline;
         double progress = 0;
 
-        // It lingers at high temperatures, where the dearest choices are made, and ends by going only downhill.
+        // Unlike geometric cooling it lingers at high temperatures, where the dearest choices are made, and ends by
+        // going only downhill.
         double temperature() const {
             const double left = 1 - progress / 0.98;
-            return left > 0 ? cold + (hot - cold) * std::pow(left, 1.5) : 0;
+            return left > 0 ? cold + (hot - cold) * left * left : 0;
         }
     };
 
@@ -69,7 +70,8 @@ class Annealer {
 
     void begin_round(double seconds_left) {
         const bool first = !steps_, reheat = !good_loads_ && reheats_left_-- > 0;
-        const double size = best().size(), steps_left = first ? HUGE_VAL : seconds_left * steps_ / (now() - opened_);
+        const double size = best().size();  // a sweep is one step for each item of each load
+        const double steps_left = first ? HUGE_VAL : seconds_left * steps_ / (now() - opened_);
         if (good_loads_) long_round_ = 500 * size;
         else if (!reheat) begin_cycle(size, steps_left);
         const double steps = std::max({reheat ? long_round_ / REHEATS : long_round_, 10 * size, 8.0 * BATCH});
@@ -77,7 +79,8 @@ class Annealer {
 
         // The guide differs between reheats, so that its bias cannot hide a schedule from all of them.
         const double unevenness = reheat ? std::max(0.0, 1.2 * walk_.pick.fraction() - 0.4) : 0.5;
-        walk_.restart({good_loads_ && first, unevenness, sweeps < 1000 ? 0.7 : 0.15});
+        const double greed = sweeps < 1000 ? 0.7 : 0.15;  // quick gains matter most where the round is short
+        walk_.restart({good_loads_ && first, unevenness, greed});
         const Scales scales = walk_.energy.scales();
         const double heat = good_loads_ ? scales.lowest * (first ? 1 : 0.3)
                             : reheat    ? reheat_to(scales)
@@ -88,8 +91,8 @@ class Annealer {
     }
 
     void begin_cycle(double size, double steps_left) {
-        const double longest =
-            100 * size * size;  // a small problem gains more from further rounds than from longer ones
+        // A small problem gains more from further rounds than from longer ones.
+        const double longest = 100 * size * size;
         small_ = long_round_ >= longest;
         reheats_left_ = long_round_ ? REHEATS : 0;
         long_round_ = long_round_ ? std::min(8 * long_round_, 1.5 * longest) : 20 * size;

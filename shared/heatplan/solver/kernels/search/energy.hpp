@@ -46,10 +46,11 @@ class Energy {
             for (const Share& share : load->shares)
                 late.add(rules_.pieces[share.kind].late_cost * std::sqrt(share.pieces));
         }
+        // Each is a share, found by trial, of what a typical move changes in one term.
         scales_ = {HUGE_VAL, 0};
         for (const double scale :
-             {0.07 * tick.value() * length.value(), 0.02 * latest_price_ * length.value(),
-              0.3 * delay.value() * length.value(), 0.3 * late.value(), 0.3 * rules_.changeovers.mean_cost()})
+             {0.08 * tick.value() * length.value(), 0.02 * latest_price_ * length.value(),
+              0.7 * delay.value() * length.value(), 0.35 * late.value(), 0.3 * rules_.changeovers.mean_cost()})
             if (scale > 0) scales_ = {std::min(scales_.lowest, scale), std::max(scales_.highest, scale)};
         if (!scales_.highest) scales_ = {length.value(), length.value()};
         usual_overrun_price_ = overrun_price_ = 10 * scales_.highest / length.value();
@@ -105,7 +106,8 @@ class Energy {
     };
 
     struct Prices {
-        double busy, end, excess, per_capacity;
+        double busy, end, excess;  // for each tick: of a load, of the furnace's end, and of that past the target
+        double per_capacity;
     };
 
     const Rules& rules_;
