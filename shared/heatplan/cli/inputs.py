@@ -136,7 +136,9 @@ def _as_fields(flags: Mapping[str, Any]) -> dict[str, Any]:
         table = table or ("furnaces" if field == "capacity" else "products")
         reading["columns"].setdefault(table, {})[field] = heading
     options = {name: value for name, value in flags.items() if name not in _FIELD_FLAGS | _READING_FLAGS}
-    return {**fields, "reading": {name: value for name, value in reading.items() if value}, "options": options}
+    if reading := {name: value for name, value in reading.items() if value}:
+        fields["reading"] = reading
+    return {**fields, "options": options}
 
 
 def _pairs(name: str, flags: Mapping[str, Any]) -> dict[str, str]:

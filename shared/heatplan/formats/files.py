@@ -42,7 +42,7 @@ def read_files(
     document = overlaid(parse_json(documents[0].data) if documents else {}, overrides or {})
     if not tables or not isinstance(document, dict):
         if isinstance(document, dict) and "reading" in (overrides or {}):
-            del document["reading"]
+            document.pop("reading", None)
         return load_request(document, limits), []
 
     from heatplan.formats.tables.files import read_tables  # a JSON request need not wait for this

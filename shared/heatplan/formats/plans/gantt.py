@@ -24,6 +24,7 @@ _PALETTE = (
     ("#F0E442", "#000"),
 )
 _OTHER = ("#D9D9D9", "#000")
+_PLAIN = _PALETTE[3]
 _LATE = "#D55E00"
 _SETUP, _DOWNTIME = "#6B6B6B", "url(#downtime)"
 
@@ -54,6 +55,9 @@ class _Chart:
             hours[self._category(load)] += round((load.end - load.start) * 3600)
         foremost = [category for category, _ in hours.most_common() if category is not None]
         self._colours = dict(zip(foremost, _PALETTE, strict=False))
+        self._other = _OTHER
+        if 2 * sum(hours[category] for category in self._colours) < hours.total():
+            self._colours, self._other = {}, _PLAIN  # among so many, six colours would only be noise
         self._has_others = len(hours) > len(self._colours)
 
         self._lane = 44 if len(schedule.furnaces) <= 12 else 26
@@ -105,7 +109,7 @@ class _Chart:
         """Its elements, and where it ends."""
         entries = [(self._category_label(category), fill, "") for category, (fill, _) in self._colours.items()]
         if self._has_others:
-            entries.append(("Other", _OTHER[0], ""))
+            entries.append(("Other" if self._colours else "Load", self._other[0], ""))
         stops = (stop for furnace in self._problem.furnaces for stop in _stops(furnace))
         marks = (
             (any(load.setup for load in self._loads), ("Setup", _SETUP, "setup")),
@@ -164,7 +168,7 @@ class _Chart:
     def _load(self, furnace: Furnace, number: int, load: Load, top: int, height: int) -> str:
         x = self._x(load.start)
         width = self._x(load.end) - x
-        fill, ink = self._colours.get(self._category(load) or "", _OTHER)
+        fill, ink = self._colours.get(self._category(load) or "", self._other)
         is_late = any(hours_late(self._products[item.product], load) for item in load.items)
         parts = [f'<g class="load"><title>{self._tip(furnace, number, load)}</title>']
         if load.setup:

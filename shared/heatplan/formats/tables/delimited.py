@@ -13,6 +13,7 @@ from heatplan.formats.tables.sheets import MAX_COLUMNS, Cell, Row, Sheet, tidy
 _DELIMITERS = ",;\t|"
 _DECLARATION = re.compile(r'"?sep=([^\r\n"])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)  # Excel shows no row for it
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports protect leading zeros from Excel
+_MOST_ROWS = 1_048_576  # empty ones included, as in Excel
 _SAMPLE = 100_000
 
 
@@ -54,6 +55,8 @@ def _rows(sheet: Sheet, text: str, delimiter: str) -> Iterator[Row]:
             if any(cells):
                 yield Row(number, cells)
             number += 1
+            if number > _MOST_ROWS + 1:
+                raise TableError([fault_in(sheet, f"there are more rows than the limit of {_MOST_ROWS:,}")])
     except csv.Error:
         reason = 'a quotation mark (") opens a cell and is not closed, or the cell is far too long'
         raise TableError([fault_in(sheet, reason, row=number)]) from None

@@ -57,6 +57,9 @@ def _unicode_form(data: bytes) -> str | None:
 def _from_code_page(file: str, data: bytes) -> tuple[str, str]:
     if _CONTROL.search(data[:_SAMPLE].decode("latin-1")):
         raise unreadable(file, "is neither text nor an xlsx workbook; save it as CSV or xlsx")
+    damaged = data.decode("utf-8", "replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", damaged)) > 3 * damaged.count("\ufffd"):
+        _strictly(file, data, "utf-8")  # it is UTF-8 but for a stray byte, whose line this names
     if (korean := _attempt(data, "cp949")) and _is_korean(korean):
         return korean, "Korean (CP949)"
     if (western := _attempt(data, "cp1252")) and not _NOT_WESTERN.search(western):

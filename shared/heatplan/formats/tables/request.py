@@ -3,18 +3,20 @@
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
+from unicodedata import normalize
 
 from heatplan.errors import Fault, InvalidInputError
 from heatplan.formats.faults import describe, refuse
 from heatplan.formats.request import load_request, overlaid
 from heatplan.formats.tables.dates import Clock, read_date
-from heatplan.formats.tables.faults import CellError, TableError, TableFault
+from heatplan.formats.tables.faults import CellError, TableError, TableFault, listed
 from heatplan.formats.tables.origins import Origins
 from heatplan.formats.tables.reading import Reading, load_reading
 from heatplan.formats.tables.roles import Find
 from heatplan.formats.tables.settings import PATHS, read_setting, settings_in
 from heatplan.formats.tables.sheets import Row, shown
 from heatplan.formats.tables.table import Table
+from heatplan.formats.tables.units import HOUR
 from heatplan.formats.tables.values import Column, Unread
 from heatplan.limits import Limits
 from heatplan.request import Request
@@ -29,6 +31,7 @@ class Assembly:
         self._rest, self._reading, self._limits, self._notes = rest, reading, limits, notes
         self._tables: dict[str, Table] = {}
         self._columns: dict[str, dict[str, Column]] = {}
+        self._recipes: dict[str, str] = {}
         self._origins = Origins()
         self._clock = Clock(reading.time_zone, self._note)
 
@@ -52,6 +55,7 @@ class Assembly:
         }
         self._agree_on_unit("capacity", "weight")
         self._agree_on_unit("area", "area")
+        self._note_bare_hours()
         for role in ("furnaces", "products", "changeovers"):
             if role in self._tables:
                 document[role] = self._list(role, document)
@@ -141,15 +145,34 @@ class Assembly:
             elif column.units != [target]:
                 column.table.note(f"the numbers under {column.heading!r} were converted to {target.symbol}")
 
+    def _note_bare_hours(self) -> None:
+        """Beside a column in minutes, it is no longer plain that one with no unit is in hours."""
+        columns = [each for fields in self._columns.values() for each in fields.values() if each.kind == "hours"]
+        if any(unit != HOUR for column in columns for unit in column.units):
+            for column in (each for each in columns if not each.units):
+                column.table.note(f"{column.heading!r} has no unit, so its numbers were taken to be hours")
+
     def _entries(self, role: str) -> _Entries:
         table, columns = self._tables[role], self._columns[role]
         if "name" in columns and table.columns["name"] == table.columns["id"]:
             del columns["name"]
-        values = zip(*(column.values() for column in columns.values()), strict=True)
+        values = zip(*map(self._values, columns.values()), strict=True)
         return [
             (row, {field: value for field, value in zip(columns, each, strict=True) if value is not None})
             for row, each in zip(table.rows, values, strict=True)
         ]
+
+    def _values(self, column: Column) -> list[Any]:
+        """Recipes are typed by hand, row after row, so all spellings that differ only in case become the first."""
+        values = column.values()
+        if column.field not in ("recipe", "from", "to"):
+            return values
+        spellings = {}
+        for recipe in dict.fromkeys(value for value in values if isinstance(value, str)):
+            spellings[recipe] = self._recipes.setdefault(normalize("NFKC", recipe).casefold().rstrip("."), recipe)
+        if changed := [f"{describe(each)} as {describe(first)}" for each, first in spellings.items() if each != first]:
+            column.table.note(f"recipes that differ only in case were read as one: {listed(changed)}")
+        return [spellings.get(value, value) for value in values]
 
     def _list(self, role: str, document: Mapping[str, Any]) -> list[dict[str, Any]]:
         table = self._claim(role)

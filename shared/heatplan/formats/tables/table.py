@@ -18,6 +18,7 @@ from heatplan.limits import MAX_FAULTS, Limits
 _PREVIEW_ROWS = 10
 _PREVIEW_COLUMNS = 40
 _SPARE_ROWS = 1_000  # beyond the limit, for totals and remarks
+_RULING = "-–—=_`"
 _REMARK = re.compile(r"[*#※]|.*(\S\s+\S|:)", re.DOTALL)  # as opposed to an id whose other cells were forgotten
 _TOTAL_OF = re.compile(r"((sub|grand )?total|합계|소계|총계)\b.*|.*\b(total|합계|소계|요약)", re.IGNORECASE)
 
@@ -144,6 +145,8 @@ class Table:
     def _why_no_entry(self, row: Row, label: int, required: list[int], above: list[Row]) -> str | None:
         if self.role is SETTINGS:
             return None
+        if all(isinstance(cell, str) and not cell.strip(_RULING) for cell in row.cells):
+            return "as a dividing line"
         title = shown(row.at(label))
         is_complete = all(row.at(index) != "" for index in required)
         if title and title == shown(self._header.at(label)) and row.cells == self._header.cells:
@@ -152,8 +155,10 @@ class Table:
             has_name = self.columns.get("name", label) != label and row.at(self.columns["name"]) != ""
             return "as a total" if key(title) in TOTALS and not has_name else None
         texts = [shown(cell) for index, cell in enumerate(row.cells) if cell != "" and index not in row.merged]
-        labels = texts[:1] if title else texts
-        if any(key(text) in TOTALS or _TOTAL_OF.fullmatch(text[:LONGEST_SHOWN]) for text in labels):
+        labels = [title] if title else texts
+        if any(key(text) in TOTALS for text in texts) or any(
+            _TOTAL_OF.fullmatch(each[:LONGEST_SHOWN]) for each in labels
+        ):
             return "as a total"
         if not title and row is self._below[-1] and self._adds_up(row, above):
             return "as a total"

@@ -17,7 +17,7 @@ from heatplan.formats.tables.reading import Reading
 from heatplan.formats.tables.sheets import Broken, Cell, Formatted, shown
 from heatplan.formats.tables.table import Table
 from heatplan.formats.tables.units import HOUR, UNITS, Unit, symbols, unit_named
-from heatplan.formats.tables.vocabulary import ANY, NOTHING, Kind
+from heatplan.formats.tables.vocabulary import ANY, NOTHING, UNKNOWN, Kind
 from heatplan.numbers import EXACT, exact
 
 _WHOLE = ("count", "pieces")
@@ -25,6 +25,7 @@ _NUMERIC = ("number", "weight", "area", "hours", "time", *_WHOLE)
 _CLOCK_FACE = re.compile(r"(?:(\d{1,4}) days?,? )?(\d{1,9}):([0-5]\d)(?::([0-5]\d))?(?: ?h)?", re.ASCII)
 _SPAN_PART = re.compile(r"(\d{1,9}) ?([^\W\d]{1,9})[ ,]*")
 _MANGLED_ID = re.compile(r"\d([.,]\d+)?E\+\d\d")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|(REF|VALUE|DIV/0|NUM|NULL|SPILL)!|#{2,})")
 _SERIAL_EPOCH = datetime(1899, 12, 30)
 _SERIAL_DAYS = (40_000, 60_000)  # 2009 to 2064. As hours, these would be five years away.
 
@@ -85,7 +86,9 @@ class Column:
     def read(self, cell: Cell, kind: Kind) -> Any:
         if isinstance(cell, Broken):
             raise CellError(cell.reason)
-        if cell == "" or cell in NOTHING:
+        if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
+            raise CellError(f"is the spreadsheet's error {cell}")
+        if cell == "" or cell in NOTHING or (cell in UNKNOWN and kind != "pieces"):
             if kind == "pieces" and cell == "":
                 raise CellError("the cell is empty; write the number of pieces, or 0 or - for none")
             if self.table.role.fields[self.field].required:

@@ -194,5 +194,6 @@ SETTINGS = Role(
 ROLES = {role.name: role for role in (PRODUCTS, FURNACES, FIXED_LOADS, DOWNTIME, CHANGEOVERS, SETTINGS)}
 
 TOTALS = _keys("total, totals, subtotal, grand total, sum, 합계, 총계, 소계, 총합, 총합계, 누계, 계")
-NOTHING = frozenset(("-", "--", "–", "—", "−", "\uff0d", "n/a", "N/A", "없음"))
+NOTHING = frozenset(("-", "--", "–", "—", "−", "\uff0d", "없음"))
+UNKNOWN = frozenset(("n/a", "N/A"))  # as good as empty, so never a quantity of 0
 ANY = frozenset(("*", "any", "all", "전체", "모두"))

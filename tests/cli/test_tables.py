@@ -1,0 +1,45 @@
+import json
+
+import pytest
+from click.testing import CliRunner
+
+from heatplan.cli import main
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, arguments)
+
+
+@pytest.fixture(autouse=True)
+def tables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "p.csv").write_text("id,Net,time,due,buyer\nP,2,3,01/03/2027 08:00,x\n")
+    (tmp_path / "f.csv").write_text("id,capacity\nA,5\n")
+
+
+def test_flags_say_what_tables_cannot_and_verify_takes_the_same():
+    given = ["f.csv", "p.csv", "--column", "weight=Net", "--start", "2027-03-01 06:00", "--date-order", "dmy"]
+    result = run("solve", *given, "--objective", "tardiness=5", "--json", "-o", "plan.json")
+    assert json.loads(result.stdout)["objective"] == 5
+    assert "Note: In p.csv, the column 'buyer' was ignored." in result.stderr
+    assert run("verify", *given, "--objective", "tardiness=5", "plan.json").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ([], "In p.csv, row 1: no column"),
+        (["--decimal", "dot"], "--decimal: must be"),
+        (["-o", "p.csv"], "would replace"),
+    ],
+)
+def test_bad_input_exits_2_and_names_its_place(flags, message):
+    result = run("solve", "p.csv", "f.csv", *flags)
+    assert result.exit_code == 2
+    assert message in result.stderr
+
+
+def test_the_template_is_solved_as_it_is_and_never_replaced(tmp_path):
+    assert (run("template").exit_code, run("template").exit_code) == (0, 2)
+    assert run("solve", "orders.xlsx", "--threads", "1", "-o", "plan.svg").exit_code == 0
+    assert "Makespan 65 h" in (tmp_path / "plan.svg").read_text()
