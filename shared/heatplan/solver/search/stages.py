@@ -12,7 +12,7 @@ from heatplan.solver.search.layouts import dispatch
 
 _SLICE_SECONDS = 0.05
 _SEARCH_PER_OFFER = 8  # seconds of search for each second spent on offering
-_SECONDS_PER_ITEM = 30e-6  # a guess at what an offer takes, until one has been timed
+_SECONDS_PER_ITEM = 80e-6  # what an offer takes on a busy machine, assumed until one has been timed
 _NEGLIGIBLE_SECONDS = 0.5  # an offer this quick may end after the run
 
 
@@ -65,7 +65,7 @@ class _Outlet:
         self.offered: Layout | None = None
         self._score: Score | None = None
         self._seconds = _SECONDS_PER_ITEM * sum(len(pattern) for patterns in start for pattern in patterns)
-        self._next_at = time.monotonic() + 2 * self._seconds
+        self._next_at = time.monotonic() + self._seconds
 
     def seconds_left(self) -> float:
         """Until the last offer has to begin."""
