@@ -3,10 +3,10 @@
 import argparse
 from statistics import median
 
-from benchmarks.planners import files
+from benchmarks.planners import files, page
 
 # Each has a `measure(repeats)` that yields Timings.
-MODULES = (files,)
+MODULES = (files, page)
 
 
 def main() -> None:

@@ -21,7 +21,8 @@ export function clockOf(start) {
     zone: `UTC${offset.replace("Z", "")}`,
     year: at(0).getUTCFullYear(),
     hourOfDay: (zero / HOUR) % 24,
-    hourNow: () => (Date.now() - Date.parse(start)) / HOUR,
+    // Null on a device whose clock is in another offset, where it is not plain what time the shop has.
+    hourNow: () => (Date.parse(local) === Date.parse(start) ? (Date.now() - Date.parse(start)) / HOUR : null),
     toInput: (hour) => at(hour).toISOString().slice(0, 16),
     fromInput: (value) => `${value.slice(0, 16)}:00${offset}`,
   };

@@ -8,7 +8,7 @@ import { timeTicks } from "./ticks.js";
 const TICK_PIXELS = 84;
 const MOST_LAYERS = 6;
 // The least width of a load, in pixels, that has room for each.
-const ROOM = { layers: 4, label: 20 };
+const ROOM = { layers: 4, label: 26 };
 const LETTER_PIXELS = 7.4;
 const MOST_ROOMY_ROWS = 12;
 

@@ -8,28 +8,34 @@ export function faultReport({ detail, errors = [], tables = [], notes }) {
   if (!errors.length) return notice("bad", detail);
   const unplaced = new Set(errors);
   const cards = tables.map((table) => faultyTable(table, unplaced));
-  const advice = unplaced.size < errors.length ? "Correct the marked rows in your file, save it, and drop it here again." : null;
+  const advice = unplaced.size < errors.length ? "See the marks below. Once you have corrected a file, drop it here again." : null;
   return [
     notice(
       "bad",
       html("b", `${count(errors.length, "thing")} to fix before planning`),
       advice && html("p", advice),
-      unplaced.size > 0 && html("ul", [...unplaced].map((fault) => html("li", placeOf(fault), fault.detail))),
+      unplaced.size > 0 && html("ul", [...unplaced].map(listItem)),
     ),
     notesNotice(notes),
     cards,
   ];
 }
 
-function placeOf({ file, sheet, row, column, pointer }) {
-  const place = [file, sheet && `sheet ${sheet}`, row && `row ${row}`, column && `column “${column}”`].filter(Boolean);
-  return place.length || pointer ? html("b", `${place.join(", ") || pointer}: `) : null;
+/** A table's faults say where they are. Those of JSON have only their pointer. */
+const listItem = ({ file, pointer, detail }) =>
+  html("li", !file && pointer && !/^[A-Z]/.test(detail) && html("b", `${pointer}: `), detail);
+
+/** In its own cell, a fault need not say where it is. */
+function withoutPlace({ file, row, column, detail }) {
+  const end = column ? `${column}': ` : `row ${row}: `;
+  const index = detail.startsWith(`In ${file}`) ? detail.indexOf(end) : -1;
+  return index < 0 ? detail : detail.slice(index + end.length);
 }
 
 /** Takes the faults that it shows out of `unplaced`. */
 function faultyTable({ file, sheet, role, headings, rows }, unplaced) {
   const own = [...unplaced].filter((fault) => fault.file === file && (fault.sheet ?? null) === (sheet ?? null));
-  const message = (fault) => html("span.fault", fault.detail);
+  const message = (fault) => html("span.fault", withoutPlace(fault));
   const body = rows.map(({ row, cells }) => {
     const faults = own.filter((fault) => fault.row === row);
     faults.forEach((fault) => unplaced.delete(fault));
@@ -43,6 +49,8 @@ function faultyTable({ file, sheet, role, headings, rows }, unplaced) {
     );
   });
   const title = `${file}${sheet ? `, sheet ${sheet}` : ""}${role ? ` (${role})` : ""}`;
-  const head = html("tr", ["Row", ...headings].map((heading) => html("th", { scope: "col" }, heading)));
+  const isFaulty = (heading) => own.some((fault) => unplaced.has(fault) && fault.column === heading);
+  const top = (heading) => html("th", { scope: "col", class: isFaulty(heading) && "faulty" }, heading);
+  const head = html("tr", html("th", { scope: "col" }, "Row"), headings.map(top));
   return card(title, scroller(title, html("table.cells", html("thead", head), html("tbody", body))));
 }

@@ -100,7 +100,7 @@ export async function showReplan(root, signal, id) {
 
 /** The real time, if it falls within the plan. Otherwise the user must say. */
 function suggestedNow({ clock, schedule }) {
-  const hour = clock?.hourNow();
+  const hour = clock?.hourNow() ?? -1;
   return hour >= 0 && hour <= schedule.makespan ? clock.toInput(hour) : null;
 }
 

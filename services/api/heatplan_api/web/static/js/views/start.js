@@ -2,15 +2,17 @@
 
 import { checkRequest, createJob, downloadTemplate, getExample, getRequest } from "../api.js";
 import { clockOf, localTimestamp } from "../clock.js";
-import { action, card, fill, heading, html } from "../dom.js";
+import { action, card, fill, heading, html, notice } from "../dom.js";
 import { dropZone } from "../parts/drop-zone.js";
 import { faultReport } from "../parts/faults.js";
 import { followJobs } from "../parts/job-list.js";
 import { notesNotice, preview } from "../parts/preview.js";
+import { questions } from "../parts/questions.js";
 import { field, searchSettings } from "../parts/settings.js";
 import { startComparison } from "../strategies.js";
 
 const RECENT_JOBS = 5;
+const NEEDS_START = "Your files have dates, so the plan needs to know when it starts. Fill in “Plan starts” above.";
 
 const isJson = (file) => /\.json$/i.test(file.name);
 const asFile = (request, name) => new File([JSON.stringify(request)], `${name}.json`);
@@ -24,21 +26,24 @@ export async function showStart(root, signal, earlierId) {
   const outcome = html("div.view");
   const recent = html("div");
   const startInput = html("input", { type: "datetime-local", max: "9999-12-31T23:59" });
-  const startField = field("Plan starts", startInput, "(optional: gives dates in place of hours)");
+  const startField = field("Plan starts", startInput, "(without this, it counts in hours)");
   const sources = html("div.sources", { hidden: true }, chips, startField);
   const givenStart = () => (startInput.value && !startInput.disabled ? { start: localTimestamp(startInput.value) } : {});
-  startInput.addEventListener("change", () => read());
+  const doubts = questions(read);
+  startInput.addEventListener("change", read);
 
   /** Tables may come one at a time, and a corrected file replaces its namesake. */
   function take(added) {
     if (!added.length) return null;
     const standsAlone = added.length > 1 || [...files, ...added].some(isJson) || (isComplete && files.length === 1);
     files = standsAlone ? added : [...files.filter((file) => file.name !== added[0].name), ...added];
+    doubts.forget(); // an answer about one file must not be taken for another
     return read();
   }
 
   function remove(file) {
     files = files.filter((each) => each !== file);
+    doubts.forget();
     read();
   }
 
@@ -46,7 +51,7 @@ export async function showStart(root, signal, earlierId) {
     if (files.length === 1 && isJson(files[0])) return files[0];
     const form = new FormData();
     for (const file of files) form.append("files", file);
-    form.append("request", JSON.stringify(givenStart()));
+    form.append("request", JSON.stringify({ ...givenStart(), reading: doubts.answers() }));
     return form;
   }
 
@@ -62,8 +67,10 @@ export async function showStart(root, signal, earlierId) {
     if (!files.length) return;
     const answer = await checkRequest(body()).catch((error) => ({ error }));
     if (reading !== readings) return;
+    startInput.ariaInvalid = answer.error?.problem.errors?.some(({ detail }) => detail.includes("setting `start`")) || null;
     if (answer.error) {
-      fill(outcome, faultReport(answer.error.problem));
+      doubts.askAbout(answer.error.problem);
+      fill(outcome, startInput.ariaInvalid && notice("warning", NEEDS_START), faultReport(answer.error.problem));
       return;
     }
     isComplete = true;
@@ -91,6 +98,7 @@ export async function showStart(root, signal, earlierId) {
     ),
     errors,
     sources,
+    doubts.element,
     outcome,
     html("div.recent", card("Recent jobs", recent)),
   );
