@@ -115,6 +115,8 @@ def test_an_ambiguity_is_refused_with_the_setting_that_settles_it(text, reading,
         (HEAD + "1.23457E+11,1,3,1", 2, "id", "format the column as text"),
         (HEAD + "#REF!,1,3,1", 2, "id", "error #REF!"),
         (HEAD + "P,1 t,3,1\nQ,1 kg,3,1\nR,1,3,1", 4, "weight", "no unit"),
+        ("No,weight,duration,Order\n1,1,3,86", 1, "Order", "may be the quantity"),
+        ("id,weight,duration,due\nP,1,3,0001-01-01", 2, "due", "must be a date"),
         ("id,weight (oz),duration\nP,1,3", 1, "weight (oz)", "not a unit"),
         ("id,weight,soak\nP,1,3", 1, None, "headed as the duration"),
         ('id,weight,duration,furnaces\nP,1,3,"A, Z"', 2, "furnaces", "no furnace 'Z'"),
@@ -161,3 +163,8 @@ def test_a_column_with_no_unit_beside_one_in_minutes_is_noted_as_hours():
 
 def test_a_stray_byte_in_utf_8_is_refused_by_its_line():
     assert "line 3" in faults("id,name,weight,time\nP,풍력 샤프트,1,1\n".encode() + b"Q,\xff,1,1")[0].detail
+
+
+@pytest.mark.parametrize("total", ["Total (2 items),2,2,5", "March total,2,2,5", "합 계,2,2,5", ",,,5"])
+def test_a_total_is_no_product(total):
+    assert [each.id for each in products(f"{HEAD}P,1,1,2\nTotal-7,1,1,3\n{total}")] == ["P", "Total-7"]

@@ -68,7 +68,7 @@ def _days(text: str) -> dict[str, tuple[int, int, int]]:
             return {_CERTAIN: (int(numeric[5]), int(numeric[6]), int(numeric[7]))}
         first, second, third = int(numeric[1]), int(numeric[3]), int(numeric[4])
         if len(numeric[1]) == 4 or numeric[2] == "년":
-            return {_CERTAIN: (first, second, third)}
+            return {} if numeric[1].startswith("00") else {_CERTAIN: (first, second, third)}
         if len(numeric[1]) == 3 or len(numeric[4]) == 3:
             return {}
         days = {"dmy": (third, second, first)} if len(numeric[4]) > 1 else {}

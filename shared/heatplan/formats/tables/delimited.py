@@ -51,7 +51,7 @@ def _rows(sheet: Sheet, text: str, delimiter: str) -> Iterator[Row]:
             lines.clear()
             if any(record[MAX_COLUMNS:]):
                 raise TableError([fault_in(sheet, f"there are more than {MAX_COLUMNS} columns", row=number)])
-            cells: list[Cell] = [_cell(each) for each in record[:MAX_COLUMNS]]
+            cells: list[Cell] = [_cell(each) for each in record[:MAX_COLUMNS]] if any(record) else []
             if any(cells):
                 yield Row(number, cells)
             number += 1

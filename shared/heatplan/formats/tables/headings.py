@@ -159,7 +159,7 @@ class Columns:
         if len(heading) > _LONGEST_HEADING or match(heading, self._role):
             return False
         word = key(_parts(heading)[0])
-        if name == "quantity" and re.search("qty|quantit|수량", word):
+        if name == "quantity" and re.search("qty|quantit|수량|^(orders?|주문|수주)$", word):
             return True
         known = [
             each for words in self._role.fields[name].ranks for each in words if len(each) > 5 and each[0] == word[:1]

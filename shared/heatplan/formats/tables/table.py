@@ -153,7 +153,8 @@ class Table:
             return "as repeated headings"
         if required and is_complete:
             has_name = self.columns.get("name", label) != label and row.at(self.columns["name"]) != ""
-            return "as a total" if key(title) in TOTALS and not has_name else None
+            is_total = key(title) in TOTALS or (" " in title and _TOTAL_OF.fullmatch(title[:LONGEST_SHOWN]))
+            return "as a total" if is_total and not has_name else None
         texts = [shown(cell) for index, cell in enumerate(row.cells) if cell != "" and index not in row.merged]
         labels = [title] if title else texts
         if any(key(text) in TOTALS for text in texts) or any(

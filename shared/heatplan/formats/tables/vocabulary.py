@@ -81,7 +81,7 @@ PRODUCTS = Role(
             "id, 아이디",
             _PRODUCT_ID,
             _PRODUCT,
-            "order, order id, order no, order number, job, job no, 주문번호, 수주번호",
+            "order id, order no, order number, job, job no, 주문번호, 수주번호",
             _SERIAL,
             required=True,
         ),
