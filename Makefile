@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
 # Installing also compiles the solver's kernels.
-BUILD_INPUTS := pyproject.toml $(wildcard hatch_build.py shared/heatplan/solver/kernels/*.[ch]pp)
+KERNELS := shared/heatplan/solver/kernels
+BUILD_INPUTS := pyproject.toml hatch_build.py $(wildcard $(KERNELS)/*.[ch]pp $(KERNELS)/*/*.[ch]pp)
 
 BENCH_SUITES := $(patsubst benchmarks/%/__main__.py,%,$(sort $(wildcard benchmarks/*/__main__.py)))
 
