@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from heatplan import Changeover, Downtime, FixedLoad, Item, Objective
+from heatplan.formats.spreadsheet import Page, write_workbook
 from heatplan.formats.tables.template import write_template
 from heatplan.limits import Limits
 from tests.formats.tables.samples import ORDERS, PLANT, faults, products, read, workbook
@@ -97,3 +98,9 @@ def test_a_workbook_past_a_limit_is_refused_unread(content, body_bytes, words):
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", content)
     assert words in faults(file.getvalue(), limits=Limits(body_bytes=body_bytes))[0].detail
+
+
+@pytest.mark.parametrize("name", ["<r>in two runs</r>", "a_x0041_b", "풍력 & 샤프트"])
+def test_shared_strings_keep_their_text(name):
+    data = write_workbook([Page("Orders", [[*ORDERS[0], "name"], [*ORDERS[1], name]])])
+    assert products(data)[0].name == name

@@ -15,6 +15,7 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import cache, partial
 from typing import Any, cast
+from xml.etree.ElementTree import iterparse
 
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE, is_date_format
@@ -22,7 +23,8 @@ from openpyxl.styles.stylesheet import apply_stylesheet
 from openpyxl.utils.cell import column_index_from_string
 from openpyxl.utils.datetime import from_excel
 from openpyxl.utils.escape import unescape
-from openpyxl.worksheet._reader import FORMULA_TAG, INLINE_STRING, WorkSheetParser
+from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from heatplan.errors import HeatplanError
 from heatplan.formats.tables.faults import TableError, fault_in, unreadable
@@ -37,7 +39,8 @@ _MOST_SHEETS = 100
 _SLOW_PARTS = ("styles.xml", "workbook.xml", "[Content_Types].xml", ".rels")  # each element becomes an object
 _LARGEST_SLOW_PART = 4 << 20
 
-_TEXT_TAG = INLINE_STRING.removesuffix("is") + "t"
+_STRING_TAG, _TEXT_TAG = f"{{{SHEET_MAIN_NS}}}si", f"{{{SHEET_MAIN_NS}}}t"
+_RUNS = (_TEXT_TAG, f"{{{SHEET_MAIN_NS}}}r")  # and not a string's phonetic guide
 _MERGE = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})"')
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[(?![hms]+\])[^\]]*\]|[_*].')
 # Korean Excel's built-in formats, which openpyxl does not list.
@@ -104,9 +107,9 @@ class _Workbook:
         self._reader: Any = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         with warnings.catch_warnings(action="ignore"):  # of features that do not matter to values
             self._reader.read_manifest()
-            self._reader.read_strings()
             self._reader.read_workbook()
             apply_stylesheet(self._reader.archive, self._reader.wb)
+        self._strings = list(self._shared_strings())
         self._meaning = cache(self._meaning_of_style)
 
     def sheets(self) -> list[Sheet]:
@@ -116,6 +119,18 @@ class _Workbook:
         if len({link.target for _, link in found}) < len(found):
             raise zipfile.BadZipFile("sheets share a part")
         return [self._sheet(sheet.name, link.target, sheet.state != "visible") for sheet, link in found]
+
+    def _shared_strings(self) -> Iterator[str]:
+        """Without the rich-text object that openpyxl makes of each, which takes most of its time."""
+        if (part := self._reader.package.find(SHARED_STRINGS)) is None:
+            return
+        for _, element in iterparse(self._reader.archive.open(part.PartName[1:])):
+            if element.tag == _STRING_TAG:
+                texts = (
+                    each if each.tag == _TEXT_TAG else each.find(_TEXT_TAG) for each in element if each.tag in _RUNS
+                )
+                yield "".join(text.text or "" for text in texts if text is not None)
+                element.clear()
 
     def _sheet(self, name: str, path: str, hidden: bool) -> Sheet:
         sheet: Sheet = Sheet(self._file, name, lambda: self._rows(sheet, path), hidden=hidden)
@@ -128,7 +143,7 @@ class _Workbook:
             # What follows the cells is of no use here, and openpyxl warns of parts of it.
             if (end := xml.find(b"</sheetData>")) >= 0:
                 xml = xml[:end] + b"</sheetData></worksheet>"
-            parser = _Parser(io.BytesIO(xml), self._reader.shared_strings, data_only=True)
+            parser = _Parser(io.BytesIO(xml), self._strings, data_only=True)
             carried: dict[int, tuple[int, Cell]] = {}  # by column: a merged cell's last row, and its value
             for number, parsed in parser.parse():
                 values = {each["column"] - 1: self._cell(each) for each in parsed if each["value"] is not None}
