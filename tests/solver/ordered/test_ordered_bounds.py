@@ -2,6 +2,7 @@
 
 import random
 from decimal import Decimal
+from itertools import takewhile
 
 import pytest
 
@@ -37,7 +38,7 @@ def test_the_order_free_bound_never_exceeds_the_optimum(highs):
     for seed, problem, optimum in feasible(range(60)):
         best = without_schedule(problem, highs)
         if OrderFree.applies(best.tariff):
-            list(relax_order(best, best.offer))
+            list(takewhile(bool, relax_order(best, best.offer)))  # until it has nothing to do
             assert best.run.bound <= optimum, f"seed {seed}"
 
 

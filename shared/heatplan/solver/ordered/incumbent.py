@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 
 from heatplan.errors import SolveError
 from heatplan.solver.instance import Layout
@@ -12,7 +13,7 @@ from heatplan.solver.search import time_layout
 
 
 class Incumbent:
-    """Safe to share between lanes."""
+    """Any lane may offer layouts. One lane at a time raises the bounds."""
 
     def __init__(self, tariff: Tariff, run: Run, layout: Layout | None) -> None:
         """`layout` is that of the run's plan."""
@@ -42,4 +43,10 @@ class Incumbent:
     def raise_bound(self, value: int) -> None:
         if value > self.tariff.worst:
             raise SolveError("infeasible", "it is proven that no schedule ends by the horizon")
+        if self.tariff.is_makespan_alone and self.tariff.rate:
+            self.raise_makespan(-(-value // self.tariff.rate))
         self.run.raise_bound(self.tariff.objective(value))
+
+    def raise_makespan(self, ticks: int) -> None:
+        """Take a proof that no schedule ends sooner."""
+        self.floors = replace(self.floors, makespan=max(self.floors.makespan, ticks))

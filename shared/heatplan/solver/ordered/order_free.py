@@ -117,7 +117,7 @@ def relax_order(best: Incumbent, sow: Callable[[Layout], object]) -> Stage:
     run, relaxation = best.run, OrderFree(best.tariff, best.floors)
     deadline = time.monotonic() + run.seconds_left() * _PATTERN_LP_SHARE
     best.raise_bound(relaxation.bound_quickly(lambda: run.done() or time.monotonic() >= deadline))
-    best.floors = relaxation.floors
+    best.raise_makespan(relaxation.floors.makespan)
     yield True
     if (sum(best.tariff.quantity) if best.layout is None else sum(map(len, best.layout))) > _MOST_LOADS:
         return
@@ -127,13 +127,22 @@ def relax_order(best: Incumbent, sow: Callable[[Layout], object]) -> Stage:
         inner = _solve(relaxation, best, granted, plan)
         if inner.plan is not None and inner.plan != plan and inner.stop_reason != "cancelled":
             sow(_layout_of(best.instance, inner.plan))
-        if relaxation.tighten():
+        yield True
+        if _catch_up(relaxation, best):
             plan = None
         elif inner.stop_reason == "time_limit" and granted == seconds:
-            plan, seconds = inner.plan, seconds * _GROWTH
+            plan = inner.plan
         else:
-            return
-        yield True
+            while relaxation.floors == best.floors or not _catch_up(relaxation, best):
+                yield False
+            plan = None
+        seconds *= _GROWTH if inner.stop_reason == "time_limit" else 1
+
+
+def _catch_up(relaxation: OrderFree, best: Incumbent) -> bool:
+    """Any stage may prove a longer makespan. Return whether that has made a new problem of the relaxation."""
+    relaxation.floors = best.floors
+    return relaxation.tighten()
 
 
 def _solve(relaxation: OrderFree, best: Incumbent, seconds: float, start: Plan | None) -> Run:
@@ -143,7 +152,7 @@ def _solve(relaxation: OrderFree, best: Incumbent, seconds: float, start: Plan |
     def follow(progress: Progress) -> None:
         relaxation.take(progress.best_bound)
         best.raise_bound(relaxation.bound)
-        best.floors = relaxation.floors
+        best.raise_makespan(relaxation.floors.makespan)
         if progress.schedule and relaxation.value_of(progress.schedule.objective) < best.bound:
             is_spent.set()
 

@@ -21,7 +21,7 @@ SAFETY = 1e-9  # relative to the sums involved; far above their rounding error
 _MOST_KINDS = 1500  # the ascent keeps a square matrix
 _ARCS = (MOST_ARCS // 25, MOST_ARCS // 5, MOST_ARCS)
 _REFINEMENT = 0.1  # how far off a coarser network's prices may be, next to a guess
-_FEWEST_PER_KIND = 3
+_TRIAL_SECONDS, _FEWEST_PER_KIND = 0.4, 2  # evaluations
 _DETAIL = 1.25  # times the best makespan so far
 _SLICE_SECONDS = 0.05
 _TYPICAL_SHARE = 0.05  # of a piece's part in the gap: the scale of a price that nothing else gives one
@@ -53,7 +53,6 @@ class Pricing:
         self._quantity = np.array(tariff.quantity, float)
         self._fixed_costs = float(tariff.rate) * network.makespans
         self._bounds = (self._fixed_costs + float(best.floors.costs)) * (1 - SAFETY)  # for each makespan
-        self._makespan_alone = network.span.step == 1 and tariff.worst == tariff.rate * tariff.latest
         self.prices, self._scales = self._first_prices()
         if prices is not None:
             self.prices, self._scales = prices, self._scales * _REFINEMENT
@@ -80,7 +79,7 @@ class Pricing:
             yield True
             # Prices need a few evaluations each to settle. Where those cannot be had, the search needs the time more.
             expected = evaluations * (1 + best.run.seconds_left() / seconds)
-            if self.height < best.bound - 1 and expected < _FEWEST_PER_KIND * len(prices):
+            if seconds > _TRIAL_SECONDS and self.height < best.bound - 1 and expected < _FEWEST_PER_KIND * len(prices):
                 return False
         return True
 
@@ -92,9 +91,8 @@ class Pricing:
         paid, earned = prices * self._quantity, profits * network.furnaces[:, None]
         heights = self._fixed_costs + paid.sum() - earned.sum(axis=0)
         proven = heights - SAFETY * (self._fixed_costs + np.abs(paid).sum() + np.abs(earned).sum(axis=0))
-        if self._makespan_alone:  # then a makespan that costs more than itself cannot be
-            timed = network.makespans < network.span.beyond
-            proven[timed & (proven > self._fixed_costs)] = math.inf
+        if self._best.tariff.is_makespan_alone:  # then a makespan that costs more than itself cannot be
+            proven[proven > self._fixed_costs] = math.inf
         np.maximum(self._bounds, proven, out=self._bounds)
         # Only the makespans at which a better schedule may yet end need better prices.
         if not len(open_ := np.flatnonzero(self._bounds <= self._best.value - 1)):

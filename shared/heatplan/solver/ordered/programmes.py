@@ -103,6 +103,7 @@ class Lister:
         listed = []
         for index, start in enumerate(starts):
             listed.append((yield from self._list(index, start, gap - prospects[index])))
+            yield True
         return listed
 
     def _list(self, index: int, start: _Moment, allowed: float) -> Generator[bool, None, list[Programme]]:

@@ -67,6 +67,7 @@ class Tariff:
         ends = (loads[-1].end for loads in outlook.fixed if loads)
         self.earliest = instance.ticks(max(ends, default=ZERO))  # no makespan is shorter
         self.latest, self.worst = self._worst_case()
+        self.is_makespan_alone = self.worst == self.rate * self.latest  # nothing else costs anything
 
     def change(self, before: int, after: int) -> Change:
         if not (self._changes and before and after):
