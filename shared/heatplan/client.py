@@ -190,6 +190,8 @@ class Client:
             raise InvalidInputError(Fault(fault["pointer"], fault["detail"]) for fault in document["errors"])
         if status == 413:
             raise InvalidInputError([Fault("", str(document.get("detail")))])
+        if status == 401:
+            raise ServiceError(f"{self.url} answered 401: put a plant's valid key in HEATPLAN_API_KEY.", status)
         if status >= 300:
             raise ServiceError(f"{self.url} answered {status}: {document.get('detail', 'no reason given')}", status)
         return document

@@ -12,12 +12,12 @@ EXACT = Context(prec=100)
 _STEP = ONE.scaleb(-PLACES)
 
 
-def exact(number: Decimal | float | int) -> Decimal:
+def exact(number: Decimal | float | int, rounding: str = ROUND_HALF_EVEN) -> Decimal:
     """Round to six places. A float is read as the decimal that it prints as."""
     value = Decimal(str(number)) if isinstance(number, float) else Decimal(number)
     if not value.is_finite():
         return value  # left for validation to refuse, by name
-    return value.quantize(_STEP, ROUND_HALF_EVEN, EXACT)
+    return value.quantize(_STEP, rounding, EXACT)
 
 
 def plain(number: Decimal) -> str:

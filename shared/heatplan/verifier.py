@@ -18,6 +18,7 @@ _UTILIZATION_TOLERANCE = Decimal("0.005")
 _RATIO_TOLERANCE = Decimal("0.001")
 _LAST_PLACE = Decimal("0.000001")
 _FLOAT_PRECISION = Decimal("1e-15")
+_LAST_PLACE = Decimal("0.000001")
 _ONE_SECOND = Decimal("0.000278")
 
 _NO_CHANGEOVER = Changeover()
@@ -139,7 +140,9 @@ class _Inspection:
             self.check_products_allow(load, pieces, furnace, pointer)
             if furnace:
                 self.check_room(weight, pieces, furnace, pointer)
-            if length < longest or (contents_are_sound and length != longest):
+            # A draft's start and end may come from timestamps, each rounded to six places.
+            leeway = _LAST_PLACE if self.problem.start and isinstance(load, DraftLoad) else ZERO
+            if length < longest - leeway or (contents_are_sound and length > longest + leeway):
                 detail = f"the load lasts {plain(length)} h, but its longest piece takes {plain(longest)} h"
                 self.report("duration", f"{pointer}/end", detail)
         elif load.end != (end := fixed.start + longest if fixed.end is None else fixed.end):

@@ -47,6 +47,6 @@ def test_repeated_replan_answers_with_the_first_whatever_became_of_the_parent(ap
     first = api.post(f"{parent}/replan", json={"now": 1, "plant": "B"}, headers=headers)
     api.delete(parent)
     assert (first.status_code, first.json["plant"]) == (202, "A")
-    assert api.post(f"{parent}/replan", json={"now": 1, "plant": "B"}, headers=headers).json == first.json
+    assert api.post(f"{parent}/replan", data='{"plant":"B",  "now":1}', headers=headers).json == first.json
     assert api.post(f"{parent}/replan", json={"now": 2}, headers=headers).status_code == 422
     assert b'"objective":10' in store.claim().hint

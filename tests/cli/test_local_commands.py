@@ -238,3 +238,10 @@ def test_replan_refuses_a_schedule_that_is_not_the_requests(save):
     result = run("replan", save(small_request()), plan, save({"now": 1}, "changes.json"))
     assert result.exit_code == 2
     assert "plan.json: /furnaces/1/id: the request has no furnace 'F9'" in result.stderr
+
+
+@pytest.mark.parametrize("saved", ["plan.json", "result.json"])
+def test_replan_never_saves_its_request_over_a_schedule(save, tmp_path, saved):
+    files = save(small_request()), save(small_plan(), "plan.json"), save({"now": 1}, "changes.json")
+    result = run("replan", *files, "--save-request", tmp_path / saved, "-o", tmp_path / "result.json")
+    assert (result.exit_code, "would replace a schedule" in result.stderr) == (2, True)

@@ -43,3 +43,24 @@ def test_the_template_is_solved_as_it_is_and_never_replaced(tmp_path):
     assert (run("template").exit_code, run("template").exit_code) == (0, 2)
     assert run("solve", "orders.xlsx", "--threads", "1", "-o", "plan.svg").exit_code == 0
     assert "Makespan 65 h" in (tmp_path / "plan.svg").read_text()
+
+
+def test_three_loads_of_100_minutes_meet_a_horizon_and_due_time_five_hours_on(tmp_path):
+    (tmp_path / "p.csv").write_text("id,weight,duration,quantity,due\nP,5,1:40,3,2027-03-01 11:00\n")
+    given = ["p.csv", "f.csv", "--start", "2027-03-01 06:00", "--horizon", "2027-03-01 11:00"]
+    schedule = json.loads(run("solve", *given, "--objective", "late_pieces", "--json").stdout)
+    assert schedule["objective"] == 0
+
+    by_the_clock = [
+        {"start": load["start_at"], "end": load["end_at"], "items": load["items"]}
+        for load in schedule["furnaces"][0]["loads"]
+    ]
+    (tmp_path / "plan.json").write_text(json.dumps({"furnaces": [{"id": "A", "loads": by_the_clock}]}))
+    assert run("verify", *given, "plan.json").exit_code == 0
+
+
+def test_a_flag_of_another_strategy_gets_a_note(tmp_path):
+    (tmp_path / "p.csv").write_text("id,weight,duration\nP,5,1\n")
+    note = "--periods has no effect without --strategy periods"
+    assert note in run("solve", "p.csv", "f.csv", "--periods", "2").stderr
+    assert note not in run("solve", "p.csv", "f.csv", "--periods", "2", "--strategy", "periods").stderr

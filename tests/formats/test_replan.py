@@ -129,3 +129,22 @@ def test_a_fault_is_placed_in_the_body(body, pointer, message):
 def test_a_body_that_is_no_object_is_refused():
     with pytest.raises(InvalidInputError, match="must be an object"):
         replan([])
+
+
+def thirds(duration):
+    """Three loads in a row from 06:00, whose hours are not exact in six places."""
+    start = "2027-03-01T06:00:00Z"
+    products = [{"id": "A", "weight": 1, "duration": duration, "quantity": 3}]
+    parent = load_request({"start": start, "furnaces": [{"id": "F1", "capacity": 1}], "products": products})
+    loads = [load(n * duration, (n + 1) * duration, A=1) for n in range(3)]
+    return parent, load_draft({"furnaces": [{"id": "F1", "loads": loads}]})
+
+
+def test_a_stop_from_the_second_at_which_a_load_ends_does_not_cut_it():
+    body = {"now": "2027-03-01T09:20:00Z", **breakdown("2027-03-01T09:20:00Z", "2027-03-01T12:00:00Z")}
+    assert len(replanned_request(body, *thirds(1.666667), Limits()).problem.fixed_loads) == 2
+
+
+def test_a_load_that_starts_in_the_second_of_now_has_not_started():
+    request = replanned_request({"now": "2027-03-01T08:40:00Z"}, *thirds(1.333333), Limits())
+    assert len(request.problem.fixed_loads) == 2

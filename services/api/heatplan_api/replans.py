@@ -38,7 +38,7 @@ def replan_job(job_id: str) -> Response:
     body = read_bytes()
     # A repeat is answered before the parent is read, which may since have found another schedule or been deleted.
     plant = calling_plant() or jobs.get(job_id).plant
-    idempotency = read_idempotency(job_id.encode() + b" " + body)
+    idempotency = read_idempotency(lambda: dump_json([job_id, parse_json(body)], sort_keys=True).encode())
     if idempotency and (first := jobs.recall(plant, idempotency)):
         return accept(first)
 

@@ -1,6 +1,7 @@
 """Takes in new jobs."""
 
 import logging
+from collections.abc import Callable
 from dataclasses import replace
 
 from flask import Blueprint, Response, request, url_for
@@ -53,15 +54,17 @@ def create_job() -> Response:
     if dry_run:
         return answer({"request": document, "notes": notes})
     text = dump_json(document).encode()
-    return accept(visible_jobs().create(text, plant=posted.plant, name=posted.name, idempotency=read_idempotency(text)))
+    idempotency = read_idempotency(lambda: text)
+    return accept(visible_jobs().create(text, plant=posted.plant, name=posted.name, idempotency=idempotency))
 
 
-def read_idempotency(content: bytes) -> Idempotency | None:
+def read_idempotency(content: Callable[[], bytes]) -> Idempotency | None:
+    """`content` gives the body in one spelling, so that a repeat may be laid out differently."""
     if (key := request.headers.get("Idempotency-Key")) is None:
         return None
     if not 0 < len(key) <= MAX_KEY_LENGTH:
         raise InvalidInputError([Fault("", f"An Idempotency-Key has 1 to {MAX_KEY_LENGTH} characters.")])
-    return Idempotency(key, content)
+    return Idempotency(key, content())
 
 
 def accept(job: Job) -> Response:

@@ -39,6 +39,7 @@ _READING_FLAGS = {
     "columns": ("[TABLE.]FIELD=HEADING", "Names a field's column, by heading or letter. May be repeated."),
     "sheets": ("TABLE=NAME", "Names a table's sheet. May be repeated."),
 }
+_STRATEGY_OF = {"groups": "groups", "group_size": "groups", "periods": "periods"}
 _REPEATED = {"columns": "--column", "sheets": "--sheet"}
 
 
@@ -83,6 +84,7 @@ def read_request(paths: Sequence[Path | str], flags: Mapping[str, Any]) -> Reque
     for path in map(Path, paths):
         with naming_faults(path):
             files.append(InputFile(_name(path), _read_bytes(path, limits)))
+    chooses_strategy = "strategy" in flags
     flags = overrides_from(flags)
     documents = [Path(path) for path, file in zip(paths, files, strict=True) if file.is_json]
     with naming_faults(documents[-1] if documents else Path(paths[0]), flags):
@@ -91,6 +93,9 @@ def read_request(paths: Sequence[Path | str], flags: Mapping[str, Any]) -> Reque
         except TableError as error:
             _print_notes(error.notes)
             raise
+    for option, strategy in _STRATEGY_OF.items():
+        if chooses_strategy and option in flags and request.options.strategy != strategy:
+            notes = [*notes, f"{_flag(option)} has no effect without --strategy {strategy}."]
     _print_notes(notes)
     return request
 

@@ -41,8 +41,15 @@ def output_flags(command: _Command) -> _Command:
 
 
 def refuse_overwriting(inputs: Iterable[Path], output: Path | None) -> None:
-    if output and output.exists() and any(path.exists() and path.samefile(output) for path in inputs):
+    if output and is_among(output, inputs):
         raise click.BadParameter("the plan would replace a file that it is made from", param_hint="--output")
+
+
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    return any(
+        path.samefile(other) if path.exists() and other.exists() else path.resolve() == other.resolve()
+        for other in others
+    )
 
 
 def write_schedule(request: Request, schedule: Schedule, as_json: bool, output: Path | None) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from heatplan.cli.inputs import INPUT_FILE, naming_faults, option_flags, overrides_from, read_file, read_request
-from heatplan.cli.outputs import output_flags, write_request, write_schedule
+from heatplan.cli.outputs import is_among, output_flags, refuse_overwriting, write_request, write_schedule
 from heatplan.cli.solving import solve_with_progress, stopping_on_interrupt
 from heatplan.errors import Fault
 from heatplan.formats.faults import refuse
@@ -42,6 +42,9 @@ def command(
     SCHEDULE is the one that the shop has worked to, and REQUEST is what it was made for. CHANGES holds `now` and
     whatever else is new. Loads that have started stay as they are.
     """
+    refuse_overwriting([request, changes], output)  # the new schedule may replace the old
+    if save_request and is_among(save_request, filter(None, [schedule, changes, output])):
+        raise click.BadParameter("it would replace a schedule or the changes", param_hint="--save-request")
     limits, overrides = Limits.from_env(), overrides_from(flags)
     parent = read_request([request], {})
     with naming_faults(schedule):

@@ -40,7 +40,7 @@ def parse_json(data: bytes) -> Any:
     return document
 
 
-def dump_json(document: Any, *, pretty: bool = False) -> str:
+def dump_json(document: Any, *, pretty: bool = False, sort_keys: bool = False) -> str:
     """Write JSON in ASCII. `pretty` gives each furnace, product or load a line of its own, for people to edit."""
     # The json module cannot write a Decimal, so each goes through as marked text that is unquoted afterwards.
     # The mark is random so that no user's text can pass for one.
@@ -52,7 +52,9 @@ def dump_json(document: Any, *, pretty: bool = False) -> str:
         return f"{mark}{_number_text(value)}{mark}"
 
     separators = (", ", ": ") if pretty else (",", ":")
-    encode = json.JSONEncoder(default=encode_decimal, allow_nan=False, separators=separators).encode
+    encode = json.JSONEncoder(
+        default=encode_decimal, allow_nan=False, separators=separators, sort_keys=sort_keys
+    ).encode
     text = _lay_out(document, encode, "") if pretty else encode(document)
     return text.replace(f'"{mark}', "").replace(f'{mark}"', "")
 

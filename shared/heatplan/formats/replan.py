@@ -26,6 +26,7 @@ from heatplan.formats.rows import Row, rows_of
 from heatplan.formats.schema import about
 from heatplan.formats.times import Time, counting_from, start_in
 from heatplan.limits import Limits
+from heatplan.numbers import ZERO
 from heatplan.problem import Downtime, FixedLoad, Problem
 from heatplan.request import Request
 from heatplan.schedule import Schedule
@@ -33,6 +34,8 @@ from heatplan.schedule import Schedule
 _NEEDED_IF_NEW = {"furnaces": ("capacity",), "products": ("weight", "duration")}
 # Null clears a field. These cannot be cleared, or not without harm, so there it means "as it was".
 _NEVER_CLEARED = {"capacity", "weight", "duration", "quantity", "plant", "furnaces", "products", "options"}
+# A timestamp is shown to the second. One that is copied from a load's may miss its hours by this much.
+_HALF_A_SECOND = Decimal("0.000139")
 
 
 class FurnaceChangeSchema(FurnaceSchema):
@@ -146,10 +149,11 @@ def _fixed_loads(
     """What was fixed already and what has started since, but for the loads that a new stop cuts."""
     durations = {product.id: product.duration for product in parent.products}
     old_stops = {furnace.id: furnace.downtime for furnace in parent.furnaces}
+    leeway = _HALF_A_SECOND if parent.start else ZERO
     loads = {(load.furnace, load.start): load for load in parent.fixed_loads}
     for furnace in schedule.furnaces if schedule else ():
         for started in furnace.loads:
-            if started.start < now:
+            if started.start < now - leeway:
                 loads[furnace.id, started.start] = FixedLoad(furnace.id, started.start, started.items, end=started.end)
 
     kept = []
@@ -159,7 +163,7 @@ def _fixed_loads(
         lost = (
             Downtime(max(stop.start, load.start), min(stop.end, end))
             for stop in new_stops.get(load.furnace, ())
-            if stop.start < end and load.start < stop.end
+            if stop.start < end - leeway and load.start < stop.end - leeway
         )
         if all(
             any(old.start <= span.start and span.end <= old.end for old in old_stops[load.furnace]) for span in lost

@@ -72,4 +72,5 @@ class StrictSchema(Schema):
     def _explain_unknown(self, key: object) -> str:
         if meant := nearest(str(key), self._fields_by_key):
             return f"unknown field; did you mean {meant!r}?"
-        return f"unknown field; the known ones are {', '.join(self._fields_by_key)}"
+        known = ", ".join(self._fields_by_key)
+        return f"unknown field; the known ones are {known}" if known else "unknown field; none is taken here"

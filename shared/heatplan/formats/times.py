@@ -43,9 +43,11 @@ def read_timestamp(value: object) -> datetime:
     """The result has a fixed offset, so that arithmetic on it is in real hours whatever the clocks do."""
     moment = value if isinstance(value, datetime) else _parse(value)
     if (offset := moment.utcoffset()) is None:
+        is_date = isinstance(value, str) and ":" not in value
         raise ValidationError(
-            f"{describe(str(value))} has no offset from UTC, so it could mean several times; "
-            f"add one, as in {_EXAMPLE}, or Z for UTC"
+            f"{describe(str(value))} has no {'time of day and no ' * is_date}offset from UTC, "
+            "so it could mean several times; "
+            f"write it as in {_EXAMPLE}, or with Z for UTC"
         )
     return moment.replace(tzinfo=timezone(offset))
 

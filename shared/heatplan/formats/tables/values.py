@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
-from decimal import Decimal
+from decimal import ROUND_DOWN, ROUND_HALF_EVEN, Decimal
 from functools import cached_property
 from typing import Any
 
@@ -148,13 +148,13 @@ class Column:
 
     def _hours(self, cell: Cell, kind: Kind) -> Decimal:
         if isinstance(cell, timedelta):
-            return exact(EXACT.divide(round(cell.total_seconds()), HOUR.size))
+            return _in_hours(Decimal(round(cell.total_seconds())), kind)
         if isinstance(cell, str) and (seconds := self._seconds(cell)) is not None:
-            return exact(EXACT.divide(seconds, HOUR.size))
+            return _in_hours(seconds, kind)
         wanted = "a number of hours" if kind == "hours" else "a date with its year, or a number of hours"
         number, unit = self._amount(cell, kind, wanted)
         unit = unit or self._usual_unit() or HOUR
-        return number if unit == HOUR else EXACT.divide(EXACT.multiply(number, unit.size), HOUR.size)
+        return number if unit == HOUR else _in_hours(EXACT.multiply(number, unit.size), kind)
 
     def _seconds(self, text: str) -> Decimal | None:
         """Of a text such as "20:30" or "1 h 30 min"."""
@@ -225,3 +225,8 @@ class Column:
 
 def _is_currency(word: str) -> bool:
     return word.lower() in ("$", "€", "£", "₩", "원", "usd", "eur", "gbp", "krw", "won")
+
+
+def _in_hours(seconds: Decimal, kind: Kind) -> Decimal:
+    """Lengths are rounded down, so that three of 1:40 do not end a moment after the fifth hour."""
+    return exact(EXACT.divide(seconds, HOUR.size), ROUND_DOWN if kind == "hours" else ROUND_HALF_EVEN)
