@@ -8,7 +8,7 @@ import pytest
 from heatplan.formats.json_text import dump_json
 from heatplan.formats.schedule import dump_schedule
 from heatplan.limits import Limits
-from heatplan_worker import attempt, slots
+from heatplan_worker import attempt, slots, solving
 from heatplan_worker.solver_process import SolverProcess
 from tests.e2e.processes import wait_for
 from tests.jobs.samples import make_report, make_schedule, make_store, request_json
@@ -53,7 +53,13 @@ def in_background(store, worker, **options):
     return job, thread
 
 
-def test_one_process_solves_job_after_job_with_the_workers_cores(store, worker):
+@pytest.fixture
+def ballast():
+    """Makes this process larger than a solver process may be to be used again."""
+    return b"x" * solving.REUSE_BELOW_BYTES
+
+
+def test_one_process_solves_job_after_job_with_the_workers_cores(ballast, store, worker):
     facts = [run(store, worker, threads=threads)[1]["solver"]["version"].split() for threads in (None, 2, 64)]
     pids, threads, _ = zip(*facts, strict=True)
     assert len(set(pids)) == 1

@@ -3,7 +3,6 @@
 import logging
 import os
 import queue
-import resource
 import signal
 import sys
 import threading
@@ -12,6 +11,8 @@ from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 from pathlib import Path
+
+import psutil
 
 from heatplan.errors import InvalidInputError, SolveError
 from heatplan.formats.json_text import parse_json
@@ -48,7 +49,7 @@ def serve(solve: Solve) -> None:
         assignment, stop = assignments.get()
         outcome = run_assignment(assignment, solve, stop, connection.send)
         broken = isinstance(outcome, Failure) and outcome.code == "internal"
-        connection.send(Ended(outcome, reusable=not broken and _peak_bytes() < REUSE_BELOW_BYTES))
+        connection.send(Ended(outcome, reusable=not broken and _resident_bytes() < REUSE_BELOW_BYTES))
 
 
 def run_assignment(
@@ -109,8 +110,9 @@ def _take_orders(connection: Connection, assignments: queue.SimpleQueue[tuple[As
         os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def _peak_bytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+def _resident_bytes() -> int:
+    """Not the peak, which Linux hands down from the process that started this one."""
+    return int(psutil.Process().memory_info().rss)
 
 
 if __name__ == "__main__":
