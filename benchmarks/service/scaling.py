@@ -1,6 +1,6 @@
 """One batch of the case study with `threads: 1`, from the first job's start to the last one's end.
 
-The workers are warm and have one slot each. The batch takes one worker half a minute or more, so its last job matters little.
+The workers are warm and have one slot each. The batch has dozens of jobs, so its last matters little.
 """
 
 from pathlib import Path
