@@ -2,6 +2,7 @@
 
 import ctypes
 import sys
+import weakref
 from collections.abc import Callable
 from pathlib import Path
 
@@ -23,6 +24,14 @@ def call(kernel: str, *arguments: Argument) -> tuple[int, list[int]]:
     result = np.empty(_invoke("result_length"), np.int64)
     _invoke("take_result", result)
     return returned, result.tolist()
+
+
+def close_with(owner: object, kernel: str, handle: int) -> None:
+    """Have a kernel free a handle once its owner is gone.
+
+    The garbage collector may do that in the middle of another `call`, so it must leave that one's result alone.
+    """
+    weakref.finalize(owner, _invoke, kernel, handle).atexit = False
 
 
 def address(array: Ints | Floats) -> ctypes.c_void_p:

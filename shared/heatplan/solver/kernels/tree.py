@@ -1,10 +1,8 @@
 """The kernel that searches a small MIP for whole solutions, and takes new rows without starting again."""
 
-import weakref
-
 import numpy as np
 
-from heatplan.solver.kernels.library import Floats, Ints, ShouldStop, call
+from heatplan.solver.kernels.library import Floats, Ints, ShouldStop, call, close_with
 
 _EXHAUSTED, _FOUND = 0, 1
 
@@ -17,7 +15,7 @@ class Tree:
         costs = np.random.default_rng(seed).uniform(1e-7, 1e-6, count)  # these break ties, on which a simplex stalls
         costs[-1] = -1
         self._handle, _ = call("open_tree", count, count - 1, costs, lows, highs, seed)
-        weakref.finalize(self, call, "close_tree", self._handle)
+        close_with(self, "close_tree", self._handle)
         self._nodes = np.array([nodes], np.int64)
         self.exhausted = False
 

@@ -1,12 +1,11 @@
 """The compiled search, which keeps its state between calls."""
 
-import weakref
 from typing import NamedTuple
 
 import numpy as np
 
 from heatplan.solver.instance import Instance, Layout
-from heatplan.solver.kernels.library import call
+from heatplan.solver.kernels.library import call, close_with
 from heatplan.solver.search.layouts import from_kernel, to_kernel
 from heatplan.solver.search.tables import rules_of
 
@@ -24,7 +23,7 @@ class Annealer:
         """With `good_loads`, the first round only reorders them and the later ones stay cold."""
         self._instance, self._rules = instance, rules_of(instance)
         self._handle, _ = call("open_annealer", self._rules.handle, seed, good_loads)
-        weakref.finalize(self, call, "close_annealer", self._handle).atexit = False
+        close_with(self, "close_annealer", self._handle)
         self._score = np.full(3, np.inf)
         self.suggest(start)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from heatplan.numbers import ZERO
 from heatplan.solver.instance import Instance
-from heatplan.solver.kernels.library import Floats, Ints, address, call
+from heatplan.solver.kernels.library import Floats, Ints, address, call, close_with
 from heatplan.solver.kernels.shop import UNLIMITED
 
 _ARRAYS = ("kinds", "kind_costs", "furnaces", "furnace_costs", "stops", "fixed", "changeovers", "changeover_costs")
@@ -45,7 +45,7 @@ class Rules:
             float(fixed_until) / tick,
         )
         self.handle, _ = call("open_rules", tables)
-        weakref.finalize(self, call, "close_rules", self.handle).atexit = False
+        close_with(self, "close_rules", self.handle)
 
 
 _known: weakref.WeakKeyDictionary[Instance, Rules] = weakref.WeakKeyDictionary()

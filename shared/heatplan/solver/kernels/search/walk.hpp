@@ -40,7 +40,7 @@ class Walk {
         schedule.assign(best.sequences(rules_));
         energy.calibrate(manner.unevenness);
         std::vector<double> weights;
-        for (const Move& move : MOVES) {
+        for (const Move& move : moves()) {
             const bool useful =
                 move.needs == WHOLE_LOADS || (!manner.whole_loads_only && (move.needs != DUES || rules_.has_dues));
             weights.push_back(useful ? move.weight : 0);
@@ -52,8 +52,8 @@ class Walk {
     int propose() {
         change.reset();
         const int move = menu_.draw(pick);
-        const bool drawn = MOVES[move].draw(*this) && change.complete();
-        menu_.record(move, MOVES[move].work + 8 * change.edits.size(), 0);
+        const bool drawn = moves()[move].draw(*this) && change.complete();
+        menu_.record(move, moves()[move].work + 8 * change.edits.size(), 0);
         return drawn ? move : NOWHERE;
     }
 
@@ -89,21 +89,26 @@ class Walk {
         bool (*draw)(Walk&);
     };
 
-    static inline const Move MOVES[] = {
-        {WHOLE_LOADS, 15, 10, [](Walk& walk) { return walk.loads_.relocate(); }},
-        {WHOLE_LOADS, 15, 10, [](Walk& walk) { return walk.loads_.swap(); }},
-        {WHOLE_LOADS, 1, 10, [](Walk& walk) { return walk.loads_.swap_tails(); }},
-        {PIECES, 40, 20, [](Walk& walk) { return walk.pieces_.exchange(); }},
-        {PIECES, 8, 50, [](Walk& walk) { return walk.pieces_.chain(); }},
-        {PIECES, 4, 70, [](Walk& walk) { return walk.pieces_.dissolve(); }},
-        {PIECES, 6, 30, [](Walk& walk) { return walk.pieces_.split(); }},
-        {PIECES, 8, 50, [](Walk& walk) { return walk.pieces_.repack(); }},
-        {DUES, 3, 200, [](Walk& walk) { return walk.redeal_.retime(); }},
-        {DUES, 5, 250, [](Walk& walk) { return walk.redeal_.relocate(); }},
-        {DUES, 5, 400, [](Walk& walk) { return walk.redeal_.swap(); }},
-        {DUES, 2, 250, [](Walk& walk) { return walk.redeal_.open(); }},
-        {DUES, 2, 250, [](Walk& walk) { return walk.redeal_.close(); }},
-    };
+    // In a function, because Clang lets a lambda reach into the class only once that is complete.
+    static const std::vector<Move>& moves() {
+        static const std::vector<Move> all = {
+            {WHOLE_LOADS, 15, 10, [](Walk& walk) { return walk.loads_.relocate(); }},
+            {WHOLE_LOADS, 15, 10, [](Walk& walk) { return walk.loads_.swap(); }},
+            {WHOLE_LOADS, 1, 10, [](Walk& walk) { return walk.loads_.swap_tails(); }},
+            {PIECES, 40, 20, [](Walk& walk) { return walk.pieces_.exchange(); }},
+            {PIECES, 8, 50, [](Walk& walk) { return walk.pieces_.chain(); }},
+            {PIECES, 4, 70, [](Walk& walk) { return walk.pieces_.dissolve(); }},
+            {PIECES, 6, 30, [](Walk& walk) { return walk.pieces_.split(); }},
+            {PIECES, 8, 50, [](Walk& walk) { return walk.pieces_.repack(); }},
+            {DUES, 3, 200, [](Walk& walk) { return walk.redeal_.retime(); }},
+            {DUES, 5, 250, [](Walk& walk) { return walk.redeal_.relocate(); }},
+            {DUES, 5, 400, [](Walk& walk) { return walk.redeal_.swap(); }},
+            {DUES, 2, 250, [](Walk& walk) { return walk.redeal_.open(); }},
+            {DUES, 2, 250, [](Walk& walk) { return walk.redeal_.close(); }},
+        };
+        return all;
+    }
+
     static constexpr int LUCKS = 4096;
 
     Menu menu_;
